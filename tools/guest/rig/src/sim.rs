@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The simulator's files in debugfs.
+
+use crate::errno::Result;
+use crate::kernel;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::path::PathBuf;
+
+const ROOT: &str = "/sys/kernel/debug/analog-sim";
+
+/// The directory of one simulated chip.
+#[derive(Clone, Debug)]
+pub struct Sim {
+    pub name: String,
+}
+
+/// What an action took from the bus.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub transfers: u64,
+    pub bits: u64,
+}
+
+impl Sim {
+    /// Every simulated chip on the board.
+    pub fn all() -> Vec<Self> {
+        let sims = kernel::list(ROOT).into_iter().map(|name| Self { name });
+        sims.filter(|sim| sim.path("violations").exists()).collect()
+    }
+
+    pub fn path(&self, file: &str) -> PathBuf {
+        format!("{ROOT}/{}/{file}", self.name).into()
+    }
+
+    #[track_caller]
+    pub fn read(&self, file: &str) -> String {
+        kernel::read(self.path(file))
+    }
+
+    #[track_caller]
+    pub fn number(&self, file: &str) -> u64 {
+        self.read(file).parse().expect(file)
+    }
+
+    pub fn try_write(&self, file: &str, value: impl Display) -> Result {
+        kernel::try_write(self.path(file), value)
+    }
+
+    #[track_caller]
+    pub fn write(&self, file: &str, value: impl Display) {
+        kernel::write(self.path(file), value);
+    }
+
+    /// Runs `action`, and counts the transfers made meanwhile.
+    pub fn traffic<T>(&self, action: impl FnOnce() -> T) -> (T, Traffic) {
+        self.write("transfers", 0);
+        self.write("bus_bits", 0);
+        let outcome = action();
+        let traffic = Traffic {
+            transfers: self.number("transfers"),
+            bits: self.number("bus_bits"),
+        };
+        (outcome, traffic)
+    }
+
+    pub fn registers(&self) -> Registers {
+        Registers(self.read("registers"))
+    }
+
+    /// One register: `register("user", 0x0f)`.
+    #[track_caller]
+    pub fn register(&self, map: &str, register: u8) -> u8 {
+        self.registers().get(map, register)
+    }
+
+    /// The model's complaints so far, which are then forgotten.
+    pub fn take_violations(&self) -> Vec<String> {
+        let text = self.read("violations");
+        if !text.is_empty() {
+            self.write("violations", 0);
+        }
+        text.lines().map(String::from).collect()
+    }
+}
+
+/// A dump of a model's registers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Registers(String);
+
+/// A register that differs between two dumps, and its value in each.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Difference {
+    pub map: String,
+    pub register: u8,
+    pub values: (Option<u8>, Option<u8>),
+}
+
+impl std::fmt::Debug for Difference {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let hex = |value: Option<u8>| value.map_or("--".into(), |value| format!("{value:02x}"));
+        let (ours, theirs) = (hex(self.values.0), hex(self.values.1));
+        write!(f, "{}:{:02x} {ours}/{theirs}", self.map, self.register)
+    }
+}
+
+impl Registers {
+    /// Map, register and value.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, u8, u8)> {
+        fn parse(line: &str) -> Option<(&str, u8, u8)> {
+            let (map, rest) = line.split_once(':')?;
+            let (register, value) = rest.split_once('=')?;
+            let hex = |text| u8::from_str_radix(text, 16).ok();
+            Some((map, hex(register)?, hex(value)?))
+        }
+        self.0.lines().map(|line| parse(line).expect(line))
+    }
+
+    #[track_caller]
+    pub fn get(&self, map: &str, register: u8) -> u8 {
+        match self.iter().find(|row| (row.0, row.1) == (map, register)) {
+            Some((_, _, value)) => value,
+            None => panic!("the model lists no register {map}:{register:02x}"),
+        }
+    }
+
+    /// The registers that differ from `other`'s.
+    pub fn differences(&self, other: &Self) -> Vec<Difference> {
+        if self == other {
+            return Vec::new();
+        }
+        let mut all = BTreeMap::<_, (Option<u8>, Option<u8>)>::new();
+        for (map, register, value) in self.iter() {
+            all.entry((map, register)).or_default().0 = Some(value);
+        }
+        for (map, register, value) in other.iter() {
+            all.entry((map, register)).or_default().1 = Some(value);
+        }
+        all.into_iter()
+            .filter(|(_, values)| values.0 != values.1)
+            .map(|((map, register), values)| Difference {
+                map: map.to_owned(),
+                register,
+                values,
+            })
+            .collect()
+    }
+}

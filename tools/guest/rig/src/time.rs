@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Guest time. Under `-icount`, sleeping costs the host nothing.
+
+use std::time::Duration;
+
+pub const fn ms(milliseconds: u64) -> Duration {
+    Duration::from_millis(milliseconds)
+}
+
+pub const fn secs(seconds: u64) -> Duration {
+    Duration::from_secs(seconds)
+}
+
+pub fn sleep_ms(milliseconds: u64) {
+    std::thread::sleep(ms(milliseconds));
+}
+
+/// `CLOCK_MONOTONIC`, which also stamps events and buffers.
+pub fn now() -> Duration {
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
+    // SAFETY: `time` is valid for writing.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// Runs `action`, and says how long it took.
+pub fn timed<T>(action: impl FnOnce() -> T) -> (T, Duration) {
+    let start = now();
+    (action(), now() - start)
+}
+
+/// Tries `condition` every 20 ms, and fails the test if it never holds.
+#[track_caller]
+pub fn wait_until(what: &str, limit: Duration, mut condition: impl FnMut() -> bool) {
+    let deadline = now() + limit;
+    while !condition() {
+        assert!(now() < deadline, "not within {limit:?}: {what}");
+        sleep_ms(20);
+    }
+}
