@@ -1,0 +1,85 @@
+#!/bin/busybox sh
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+#
+# The guest's first process: loads the modules, runs /job/script, and sends the
+# verdict and /out to the host. runner/qemu.py is the other half.
+
+export PATH=/usr/bin:/usr/sbin HOME=/root
+/bin/busybox --install -s
+mkdir -p /dev /proc /sys /tmp /run /root /etc /out
+mount -t devtmpfs dev /dev
+mount -t proc proc /proc
+mount -t sysfs sys /sys
+mount -t debugfs debug /sys/kernel/debug
+exec </dev/console >/dev/console 2>&1
+ln -s /proc/self/fd /dev/fd
+ln -s fd/0 /dev/stdin
+ln -s fd/1 /dev/stdout
+ln -s fd/2 /dev/stderr
+
+modules='' wait_for_nodes=false
+# shellcheck source=/dev/null
+. /job/settings
+kmemleak=/sys/kernel/debug/kmemleak
+[ ! -e $kmemleak ] || echo scan=off >$kmemleak
+
+# within_5s command...: repeats the command until it succeeds.
+within_5s() {
+	for _ in $(seq 100); do
+		"$@" && return
+		sleep 0.05
+	done
+	return 1
+}
+
+# port name: prints the device of one of QEMU's virtio ports.
+port() {
+	file=$(grep -lsx "$1" /sys/class/virtio-ports/*/name) &&
+		echo "/dev/$(basename "${file%/name}")"
+}
+
+nodes_are_there() {
+	! grep -q . /sys/kernel/debug/devices_deferred &&
+		set -- /dev/video* && [ -e "$1" ]
+}
+
+load() {
+	for module in $modules; do
+		modprobe "$module" || return
+	done
+	! $wait_for_nodes || within_5s nodes_are_there ||
+		echo "Not every device of this board has come up; dmesg may say why."
+}
+
+run() {
+	# A port opens only once, which a script's "> /dev/stderr" would trip over.
+	mkfifo /job/output
+	cat /job/output >"$(within_5s port output)" &
+	# shellcheck disable=SC2016 # The inner shell expands it.
+	{ load && setsid sh -c 'echo $$ >/job/group; exec sh /job/script'; } \
+		</dev/null >/job/output 2>&1
+	echo $? >/job/status
+	# What the script left running would hold the pipe open.
+	kill -KILL "-$(cat /job/group)"
+	wait
+} 2>/dev/null
+
+if [ -s /job/script ]; then
+	run
+else
+	load
+	setsid cttyhack sh
+fi
+
+(cd /sys/kernel/debug/analog-sim && grep -H . ./*/violations) >/job/violations 2>/dev/null
+if [ -e $kmemleak ]; then
+	# A leak must be 5 s old, and unchanged between two scans.
+	sleep 5
+	echo scan >$kmemleak
+	echo scan >$kmemleak
+	cat $kmemleak >/job/leaks
+fi
+rm -f /job/output
+tar -c -C / job out >"$(within_5s port files)"
+poweroff -f

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Compiling boards."""
+
+from pathlib import Path
+
+from . import cache, roots, source
+from .steps import CHECKOUT, Failure, output, say
+
+DEFAULT_BOARD = CHECKOUT / "dts/sim-default.dts"
+MACHINE = ("qemu-system-aarch64", "-M", "virt", "-cpu", "cortex-a57", "-smp", "2", "-m", "512M")
+MACHINE += ("-nodefaults", "-display", "none")
+
+
+def _generated() -> Path:
+    """Returns the folder of qemu-virt.dtsi, which is QEMU's own description of its machine."""
+
+    def fill(path: Path) -> None:
+        dump = (*MACHINE, "-M", "dumpdtb=/dt/virt.dtb")
+        output("Dumping QEMU's device tree", roots.BOARD.command(*dump, write={"/dt": path}))
+        text = output("dtc", roots.BOARD.command("dtc", "-q", "/dt/virt.dtb", read={"/dt": path}))
+        (path / "qemu-virt.dtsi").write_text(text.replace("/dts-v1/;", ""))
+
+    return cache.entry("qemu-virt", (MACHINE, roots.BOARD.versions("qemu-system-arm")), fill)
+
+
+def build(board: Path, blob: Path, *dtc_options: str) -> str:
+    """Compiles a board or an overlay to `blob`, and returns the warnings."""
+    if not board.is_file():
+        raise Failure(f"The board {board} does not exist.")
+    inside = Path("/project", board.relative_to(CHECKOUT)) if CHECKOUT in board.parents else None
+    read = {"/linux": source.tree(), "/generated": _generated(), "/board": board.parent}
+    includes = ("/project/dts", "/generated", "/linux/scripts/dtc/include-prefixes")
+
+    def run(*argv: str | Path) -> str:
+        command = roots.BOARD.command(*argv, read=read, write={"/out": blob.parent})
+        return output(f"Compiling {board}", command)
+
+    expanded = f"/out/{blob.name}.dts"
+    warnings = run(
+        *("cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp"),
+        *(f"-I{folder}" for folder in includes),
+        *(inside or f"/board/{board.name}", "-o", expanded),
+    )
+    return warnings + run("dtc", *dtc_options, "-o", f"/out/{blob.name}", expanded)
+
+
+def build_to_boot(board: Path, blob: Path) -> None:
+    """Tests boot wrong boards on purpose, so dtc's remarks on them are left out."""
+    if warnings := build(board, blob, "-q"):
+        say(warnings.rstrip())

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+"""All the set-up that a boot needs, in an order that keeps the cores busy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import image, kernel, modules, roots
+from .modules import Modules
+from .programs import Program
+from .qemu import Machine
+from .steps import CHECKOUT, together
+
+
+@dataclass(frozen=True)
+class Prepared:
+    machine: Machine
+    modules: Modules
+
+
+def prepare(
+    flavour: str, programs: Sequence[Program], *, kunit: bool = True, extra: Path | None = None
+) -> Prepared:
+    """Builds what is missing. Downloads and cargo run while the kernel compiles."""
+    built: list[Modules] = []
+    binaries: dict[str, Path] = {}
+
+    def kernel_side() -> None:
+        built.append(modules.build(kernel.for_tests(flavour), kunit=kunit))
+
+    def user_side() -> None:
+        roots.COMPILER.path()
+        together(roots.BOARD.path, roots.GUEST.path)
+        landed = [p for p in programs if (CHECKOUT / p.folder / "Cargo.lock").exists()]  # TEMP
+        binaries.update({program.name: program.binary() for program in landed})
+
+    together(kernel_side, user_side)
+    ours = built[0]
+    initramfs = image.build(ours, binaries, ours.extra(extra) if extra else ())
+    return Prepared(Machine(ours.kernel, initramfs), ours)

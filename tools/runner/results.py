@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Test results: read from KTAP, shown to the user, and written as JUnit XML."""
+
+import importlib
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from . import source
+from .steps import Failure, duration
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    failure: str | None = None
+
+
+def attempted(name: str, check: Callable[[], object]) -> Case:
+    """Makes a case of a function that raises `Failure` if it fails."""
+    try:
+        check()
+    except Failure as failure:
+        return Case(name, str(failure))
+    return Case(name)
+
+
+def _kunit_tool(module: str) -> Any:
+    folder = str(source.tree() / "tools/testing/kunit")
+    if folder not in sys.path:
+        sys.path.append(folder)
+    return importlib.import_module(module)
+
+
+def _leaves(test: Any, prefix: str) -> Iterator[Case]:
+    for child in test.subtests:
+        name = prefix + (child.name or "(unfinished)")
+        cases = list(_leaves(child, f"{name}."))
+        yield from cases
+        # A skipped test has not passed. A suite can fail although none of its tests did.
+        if child.status.name != "SUCCESS" and not any(case.failure for case in cases):
+            yield Case(name, "\n".join([*child.log, child.status.name]))
+        elif not cases:
+            yield Case(name)
+
+
+def parse_ktap(text: str) -> list[Case]:
+    """Reads KTAP with the kernel's own parser. Each module that is loaded starts a document."""
+    parser, printer = _kunit_tool("kunit_parser"), _kunit_tool("kunit_printer")
+    cases = []
+    for document in re.split(r"^(?=KTAP version)", text, flags=re.MULTILINE)[1:]:
+        test = parser.parse_run_tests(document.splitlines(), printer.null_printer)
+        found = list(_leaves(test, ""))
+        if found and test.counts.errors and not any(case.failure for case in found):
+            found.append(Case("ktap", f"The results are malformed:\n{document}"))
+        cases += found
+    return cases
+
+
+class Report:
+    """Collects suites, from any thread, and shows each as it ends."""
+
+    def __init__(self) -> None:
+        self._suites: list[tuple[str, list[Case], float]] = []
+        self._lock = threading.Lock()
+
+    def run(self, name: str, suite: Callable[[], list[Case]], *, may_be_empty: bool = False) -> None:
+        start = time.monotonic()
+        try:
+            cases = suite()
+        except Failure as failure:
+            cases = [Case("run", str(failure))]
+        if not cases and may_be_empty:
+            return
+        cases = cases or [Case("run", "No test ran.")]
+        seconds = time.monotonic() - start
+        failed = [case for case in cases if case.failure is not None]
+        with self._lock:
+            self._suites.append((name, cases, seconds))
+            for case in failed:
+                detail = "".join(f"    {line}\n" for line in str(case.failure).splitlines())
+                print(f"FAILED {name}: {case.name}\n{detail}", end="")
+            score = f"{len(cases) - len(failed)}/{len(cases)}"
+            verdict = "FAIL" if failed else "ok"
+            print(f"{verdict:4} {name:32} {score:>9}  {duration(seconds)}", flush=True)
+
+    def _junit(self) -> ElementTree.ElementTree:
+        top = ElementTree.Element("testsuites")
+        for name, cases, seconds in self._suites:
+            failures = sum(case.failure is not None for case in cases)
+            counts = {"tests": str(len(cases)), "failures": str(failures), "time": f"{seconds:.1f}"}
+            suite = ElementTree.SubElement(top, "testsuite", counts, name=name)
+            for case in cases:
+                element = ElementTree.SubElement(suite, "testcase", classname=name, name=case.name)
+                if case.failure is not None:
+                    text = _NOT_IN_XML.sub("", case.failure)
+                    ElementTree.SubElement(element, "failure").text = text
+        ElementTree.indent(top)
+        return ElementTree.ElementTree(top)
+
+    def finish(self, junit: Path) -> bool:
+        """Writes the XML, prints the closing line, and returns whether all passed."""
+        if not self._suites:
+            self.run("all", list)
+        junit.parent.mkdir(exist_ok=True)
+        self._junit().write(junit, encoding="utf-8", xml_declaration=True)
+        cases = [(name, case) for name, suite, _ in self._suites for case in suite]
+        failed = [f"{name}: {case.name}" for name, case in cases if case.failure is not None]
+        for name in failed:
+            print(f"failed: {name}")
+        print(f"{len(cases) - len(failed)} passed, {len(failed)} failed", flush=True)
+        return not failed
