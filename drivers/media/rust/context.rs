@@ -9,11 +9,15 @@ use crate::{event, subdev::Locked, Awake, State};
 /// The subdevice, with its lock held.
 pub struct Context<'a> {
     locked: &'a Locked<'a>,
+    pub(crate) in_runtime_suspend: bool,
 }
 
 impl<'a> Context<'a> {
     pub(crate) fn new(locked: &'a Locked<'a>) -> Self {
-        Self { locked }
+        Self {
+            locked,
+            in_runtime_suspend: false,
+        }
     }
 
     /// The device, for logging.
@@ -45,10 +49,13 @@ impl<'a> Context<'a> {
     }
 
     /// Resumes the device's power domain and parents, and holds off [`Driver::runtime_suspend`].
-    /// Waking the chip itself is then up to the driver.
+    /// Waking the chip itself is then up to the driver. Within that call it fails with `EDEADLK`.
     ///
     /// [`Driver::runtime_suspend`]: crate::Driver::runtime_suspend
     pub fn keep_awake(&self) -> Result<Awake> {
+        if self.in_runtime_suspend {
+            return Err(EDEADLK);
+        }
         Awake::new(self.locked.subdev)
     }
 

@@ -37,7 +37,7 @@ macro_rules! op_if {
 pub(crate) struct Tables<T>(PhantomData<T>);
 
 impl<T: Driver> Tables<T> {
-    pub(crate) const SUBDEV: bindings::v4l2_subdev_ops = bindings::v4l2_subdev_ops {
+    pub(crate) const SUBDEV: &'static bindings::v4l2_subdev_ops = &bindings::v4l2_subdev_ops {
         core: &Self::CORE,
         video: &Self::VIDEO,
         pad: &Self::PAD,
@@ -50,8 +50,8 @@ impl<T: Driver> Tables<T> {
         ..unsafe { empty_table() }
     };
 
-    pub(crate) const INTERNAL: bindings::v4l2_subdev_internal_ops =
-        bindings::v4l2_subdev_internal_ops {
+    pub(crate) const INTERNAL: &'static bindings::v4l2_subdev_internal_ops =
+        &bindings::v4l2_subdev_internal_ops {
             init_state: Some(pad::init_state::<T>),
             registered: Some(node::registered),
             unregistered: Some(node::unregistered),

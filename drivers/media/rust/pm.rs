@@ -61,7 +61,7 @@ fn lock_unless_wanted(subdev: &Subdev) -> Result<Locked<'_>> {
 pub(crate) struct Callbacks<T>(PhantomData<T>);
 
 impl<T: Driver> Callbacks<T> {
-    pub(crate) const OPS: base::dev_pm_ops = base::dev_pm_ops {
+    pub(crate) const OPS: &'static base::dev_pm_ops = &base::dev_pm_ops {
         suspend: Some(Self::suspend),
         resume: Some(Self::resume),
         freeze: Some(Self::suspend),
@@ -82,8 +82,10 @@ impl<T: Driver> Callbacks<T> {
             // registration goes. The driver type is `T`.
             let done = unsafe {
                 Registration::<T>::subdev_of(device).and_then(|subdev| {
-                    lock_unless_wanted(subdev)?
-                        .call(|driver: &mut T, cx| driver.runtime_suspend(cx))
+                    lock_unless_wanted(subdev)?.call(|driver: &mut T, cx| {
+                        cx.in_runtime_suspend = true;
+                        driver.runtime_suspend(cx)
+                    })
                 })
             };
 

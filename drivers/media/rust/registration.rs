@@ -11,7 +11,10 @@ use kernel::{
     i2c::{self, I2cClient},
     of,
     prelude::*,
-    sync::Arc,
+    sync::{
+        barrier::{smp_mb, Write},
+        Arc,
+    },
     types::Opaque,
 };
 
@@ -54,7 +57,7 @@ unsafe impl<T: Driver> driver::RegistrationOps for Adapter<T> {
         // SAFETY: The driver is not registered yet, so it is ours to write. The caller meets the
         // requirements of `register()`.
         unsafe {
-            (*driver.get()).driver.pm = &pm::Callbacks::<T>::OPS;
+            (*driver.get()).driver.pm = pm::Callbacks::<T>::OPS;
             I2cAdapter::<T>::register(driver, name, module)
         }
     }
@@ -81,7 +84,13 @@ impl<T: Driver> i2c::Driver for Adapter<T> {
 
         // Lazily, so that the memory for the result exists before the subdevice is public.
         // SAFETY: The I2C adapter runs the initialiser within its probe of `client`.
-        pin_init::pin_init_scope(move || unsafe { Ok(Registration::new(client, info)) })
+        pin_init::pin_init_scope(move || unsafe { Ok(Registration::new(client, info)) }).pin_chain(
+            |_| {
+                // Runtime suspend is on already, and finds the result through the driver data.
+                smp_mb(Write);
+                Ok(())
+            },
+        )
     }
 
     fn shutdown<'bound>(_client: &'bound I2cClient<Core<'_>>, this: Pin<&Registration<T>>) {

@@ -117,9 +117,9 @@ impl Subdev {
         // probe the client has a driver, which the name is made from.
         unsafe {
             // `v4l2_i2c_subdev_init()` would take the device's driver data from the I2C adapter.
-            bindings::v4l2_subdev_init(sd, &crate::ops::Tables::<T>::SUBDEV);
+            bindings::v4l2_subdev_init(sd, crate::ops::Tables::<T>::SUBDEV);
             bindings::v4l2_i2c_subdev_set_name(sd, client, ptr::null(), ptr::null());
-            (*sd).internal_ops = &crate::ops::Tables::<T>::INTERNAL;
+            (*sd).internal_ops = crate::ops::Tables::<T>::INTERNAL;
             (*sd).flags = bindings::V4L2_SUBDEV_FL_IS_I2C
                 | bindings::V4L2_SUBDEV_FL_HAS_DEVNODE
                 | bindings::V4L2_SUBDEV_FL_HAS_EVENTS;
