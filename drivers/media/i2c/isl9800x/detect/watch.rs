@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Cheap checks that a measured source is still the same. A failed one only prompts a measurement.
+
+use super::{
+    burst::{Burst, Extent},
+    field::LATENCY_SPREAD,
+    measure::Lock,
+    pins::Pins,
+    time::{Period, US},
+};
+
+impl Lock {
+    /// Whether both pins still show this signal. Costs about two lines of polling.
+    pub(super) fn holds(&mut self, pins: &impl Pins) -> bool {
+        // A glance can meet a vertical interval, a stray pulse or an interrupt. The vertical
+        // interval is the longest of these, and is not worth waiting out.
+        self.fields_hold(pins)
+            && (self.in_vertical_interval(pins.now()) || (0..3).any(|_| self.lines_hold(pins)))
+    }
+
+    fn field(&self) -> Period {
+        let frame = self.sync.line().ps * u64::from(self.sync.lines);
+        Period {
+            ps: frame >> u32::from(self.sync.interlaced),
+        }
+    }
+
+    fn in_vertical_interval(&self, now: u64) -> bool {
+        let (_, since) = self.field().count(now.saturating_sub(self.pulse.start));
+        let margin = self.sync.line().times(6);
+        self.sync.polarities.is_none()
+            && (-(margin as i64)..=(self.pulse.width + margin) as i64).contains(&since)
+    }
+
+    /// The newest VSYNC pulse came on time, and not long ago.
+    fn fields_hold(&mut self, pins: &impl Pins) -> bool {
+        let field = self.field();
+        // Macrovision can add a second pulse to each field, and noise can add any.
+        let pulses = || pins.log().pulses(self.pulse.high);
+        let newest = pulses().next().map_or(0, |pulse| pulse.start);
+        let recent = |start: u64| start + field.ns() / 2 > newest && start > self.pulse.start;
+        let on_time = pulses().filter(|pulse| recent(pulse.start)).find(|pulse| {
+            let (fields, excess) = field.count(pulse.start - self.pulse.start);
+            // Some interlaced sources alternate between a long field and a short one.
+            let uneven = self.sync.interlaced && fields % 2 == 1;
+            let tolerance = LATENCY_SPREAD + if uneven { self.sync.line().ns() / 2 } else { 0 };
+            pulse.resembles(&self.pulse) && excess.unsigned_abs() <= tolerance
+        });
+        match on_time {
+            Some(pulse) => self.pulse.start = pulse.start,
+            // Something came since the last good pulse, and the next good one is overdue.
+            None if newest > self.pulse.start + field.ns() / 2 => {
+                let (_, excess) = field.count(newest - self.pulse.start);
+                if excess.unsigned_abs() < 10 * LATENCY_SPREAD {
+                    return false;
+                }
+            }
+            None => {}
+        }
+        pins.now() < self.pulse.start + field.times(5) / 2
+    }
+
+    /// Two HSYNC pulses are a line apart, or whole lines if polling can miss some.
+    fn lines_hold(&self, pins: &impl Pins) -> bool {
+        let line = self.sync.line();
+        let width = u64::from(self.sync.hsync_ns);
+        let limit = (line.times(5) / 2).max(80 * US);
+        let burst = Burst::take(pins, self.hsync_high, Extent::Glance(limit));
+        let misses_none = width > 2 * self.step;
+
+        if burst.is_inverted() || burst.first_width() > 2 * width + self.step {
+            return false;
+        }
+        let Some(gap) = burst.span() else {
+            return !misses_none;
+        };
+        let (lines, excess) = line.count(gap);
+        excess.unsigned_abs() <= self.step.min(width) + line.ns() / 16
+            && (lines == 1 || (lines > 1 && !misses_none))
+    }
+}
