@@ -4,6 +4,7 @@
 
 use crate::capture::Stream;
 use crate::command::{compliance, run};
+use crate::errno::Result;
 use crate::frame::Frame;
 use crate::kernel::{self, Device};
 use crate::node::Node;
@@ -114,6 +115,13 @@ impl Chip {
     #[track_caller]
     pub fn snap(&self) -> Frame {
         self.stream().frame()
+    }
+
+    /// Has the receiver call the subdev's `s_routing`.
+    pub fn route(&self, input: u32) -> Result {
+        let folder = &self.sim.name;
+        let path = format!("/sys/kernel/debug/analog-sim-receiver/{folder}/routing");
+        kernel::try_write(path, input)
     }
 
     /// Unbinds the driver and binds it again.

@@ -127,18 +127,19 @@ impl Node {
         self.ioctl(request, argument).map(drop)
     }
 
-    /// Reads a control that was looked up before, perhaps on another node.
-    pub fn read_control(&self, control: &Control) -> Result<i64> {
-        let mut values = [ExtControl {
+    /// Reads, in one ioctl, controls that were looked up before, perhaps on another node.
+    pub fn read_controls(&self, controls: &[Control]) -> Result<Vec<i64>> {
+        let empty = |control: &Control| ExtControl {
             id: control.id,
             ..Default::default()
-        }];
-        self.exchange(G_EXT_CTRLS, &mut values)?;
-        let value = values[0].value;
-        Ok(match control.kind {
-            CTRL_TYPE_INTEGER64 => value,
-            _ => i64::from(value as i32),
-        })
+        };
+        let mut answers: Vec<_> = controls.iter().map(empty).collect();
+        self.exchange(G_EXT_CTRLS, &mut answers)?;
+        let value = |(control, answer): (&Control, ExtControl)| match control.kind {
+            CTRL_TYPE_INTEGER64 => answer.value,
+            _ => i64::from(answer.value as i32),
+        };
+        Ok(controls.iter().zip(answers).map(value).collect())
     }
 
     /// Sets controls by ID, in one ioctl.
@@ -154,7 +155,7 @@ impl Node {
 
     #[track_caller]
     pub fn try_get(&self, name: &str) -> Result<i64> {
-        self.read_control(self.known_control(name))
+        Ok(self.read_controls(std::slice::from_ref(self.known_control(name)))?[0])
     }
 
     #[track_caller]

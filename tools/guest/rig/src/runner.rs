@@ -44,6 +44,7 @@ pub struct Group {
     modules: &'static [&'static str],
     icount: bool,
     timeout_s: u32,
+    debug_kernel: bool,
     bench: bool,
 }
 
@@ -57,6 +58,7 @@ impl Group {
             modules: &["analog-sim", "analog-sim-receiver", "isl9800x", "adv728x"],
             icount: true,
             timeout_s: 600,
+            debug_kernel: false,
             bench: false,
         }
     }
@@ -79,6 +81,14 @@ impl Group {
         }
     }
 
+    /// Needs the debug kernel, whichever was asked for.
+    pub const fn on_debug_kernel(self) -> Self {
+        Self {
+            debug_kernel: true,
+            ..self
+        }
+    }
+
     /// The host's limit for the whole group.
     pub const fn timeout_s(self, timeout_s: u32) -> Self {
         Self { timeout_s, ..self }
@@ -97,6 +107,7 @@ impl Group {
             "group": self.name,
             "board": self.board,
             "icount": self.icount,
+            "debug_kernel": self.debug_kernel,
             "modules": self.modules,
             "timeout_s": self.timeout_s,
         })

@@ -44,6 +44,16 @@ impl Sim {
         self.read(file).parse().expect(file)
     }
 
+    /// A file of `key=value` lines.
+    #[track_caller]
+    pub fn pairs(&self, file: &str) -> BTreeMap<String, String> {
+        let pair = |line: &str| {
+            let (key, value) = line.split_once('=').expect(line);
+            (key.to_owned(), value.to_owned())
+        };
+        self.read(file).lines().map(pair).collect()
+    }
+
     pub fn try_write(&self, file: &str, value: impl Display) -> Result {
         kernel::try_write(self.path(file), value)
     }

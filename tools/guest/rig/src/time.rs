@@ -42,3 +42,21 @@ pub fn wait_until(what: &str, limit: Duration, mut condition: impl FnMut() -> bo
         sleep_ms(20);
     }
 }
+
+/// Runs `action`, and says what share of one CPU the whole system used meanwhile.
+///
+/// The kernel reports idle time in hundredths of a second, so `action` should be long.
+pub fn cpu_load<T>(action: impl FnOnce() -> T) -> (T, f64) {
+    let idle_s = || -> f64 {
+        let uptime = crate::kernel::read("/proc/uptime");
+        let idle = uptime.split(' ').nth(1).and_then(|word| word.parse().ok());
+        idle.expect("the idle time")
+    };
+    let cpus = std::thread::available_parallelism()
+        .expect("the CPUs")
+        .get();
+    let before = idle_s();
+    let (outcome, elapsed) = timed(action);
+    let load = cpus as f64 - (idle_s() - before) / elapsed.as_secs_f64();
+    (outcome, load.max(0.0))
+}
