@@ -2,11 +2,16 @@
 
 //! Tests and benchmarks that run on the simulated board.
 
+mod bench;
+mod faults;
 mod smoke;
+mod subject;
 
 #[rustfmt::skip]
 const GROUPS: &[&[rig::runner::Group]] = &[
     smoke::GROUPS,
+    faults::GROUPS,
+    bench::GROUPS,
 ];
 
 fn main() -> std::process::ExitCode {

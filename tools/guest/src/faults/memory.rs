@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Failed allocations, and allocations where there should be none.
+
+use super::state::*;
+use crate::subject::{Source, Subject};
+use rig::prelude::*;
+use std::fs::{File, OpenOptions};
+use std::os::unix::fs::FileExt;
+
+fn failslab(file: &str) -> String {
+    format!("/sys/kernel/debug/failslab/{file}")
+}
+
+/// Lets slab allocations fail, silently, if `module` is on the stack.
+fn aim_at(module: &str) {
+    let table = kernel::read("/proc/modules");
+    let mut rows = table
+        .lines()
+        .map(|line| line.split(' ').collect::<Vec<_>>());
+    let row = rows.find(|row| row[0] == module).expect(module);
+    let start = u64::from_str_radix(row[5].trim_start_matches("0x"), 16).unwrap();
+    // A module's text is mapped by itself, and ends with its last function.
+    let tag = format!("[{module}]");
+    let symbols = kernel::read("/proc/kallsyms");
+    let last = symbols
+        .lines()
+        .rev()
+        .take_while(|line| line.ends_with(']'))
+        .filter(|line| line.ends_with(&tag) && matches!(&line[17..18], "t" | "T"))
+        .map(|line| u64::from_str_radix(&line[..16], 16).unwrap())
+        .max();
+    for (file, value) in [
+        ("require-start", start),
+        ("require-end", last.expect("the module's symbols")),
+        ("stacktrace-depth", 32),
+        ("ignore-gfp-wait", 0),
+        ("verbose", 0),
+    ] {
+        kernel::write(failslab(file), value);
+    }
+}
+
+/// Probes with the `nth` allocation failing, and says whether there were as many.
+fn probe_with_failure(subject: &Subject, fail_nth: &File, nth: u32) -> (Result, bool) {
+    fail_nth.write_at(nth.to_string().as_bytes(), 0).unwrap();
+    let outcome = subject.bind();
+    let mut left = [0];
+    fail_nth.read_at(&mut left, 0).unwrap();
+    fail_nth.write_at(b"0", 0).unwrap();
+    (outcome, left == *b"0")
+}
+
+pub fn probe_survives_each_failed_allocation(subject: &Subject) {
+    let controls = subject.subdev().controls().len();
+    // The receiver's allocations, when it completes, are not the driver's.
+    let receiver = subject.receiver();
+    receiver.unbind();
+    aim_at("v4l2_rust");
+    let mut options = OpenOptions::new();
+    let fail_nth = options
+        .read(true)
+        .write(true)
+        .open("/proc/thread-self/fail-nth")
+        .unwrap();
+
+    let mut refused = 0;
+    for nth in 1.. {
+        subject.device.unbind();
+        let (outcome, fired) = probe_with_failure(subject, &fail_nth, nth);
+        if !fired {
+            outcome.unwrap();
+            note!("{} allocations, of which {refused} fail probe", nth - 1);
+            break;
+        }
+        if outcome.is_ok() {
+            // The driver must be whole without whatever that was.
+            receiver.bind("analog-sim-receiver").unwrap();
+            assert_eq!(
+                subject.subdev().controls().len(),
+                controls,
+                "allocation {nth}"
+            );
+            drop(subject.stream());
+            receiver.unbind();
+        } else {
+            refused += 1;
+            assert_eq!(subject.device.driver(), None);
+            assert_switched_off(subject);
+        }
+    }
+    assert!(refused > controls, "each control is an allocation");
+    subject.device.unbind();
+    assert_nothing_left(subject);
+    receiver.bind("analog-sim-receiver").unwrap();
+}
+
+pub fn a_running_driver_allocates_nothing(subject: &Subject) {
+    const BUDGET: i64 = 1000;
+    let node = subject.watch(Source::First);
+    let _stream = subject.stream();
+    aim_at("v4l2_rust");
+    // `times` counts down with each allocation that is made to fail.
+    let allocations = |action: &dyn Fn()| {
+        kernel::write(failslab("times"), BUDGET);
+        kernel::write(failslab("probability"), 100);
+        action();
+        kernel::write(failslab("probability"), 0);
+        BUDGET - kernel::read(failslab("times")).parse::<i64>().unwrap()
+    };
+    let running = allocations(&|| {
+        sleep_ms(3000);
+        subject.plug(Source::Second);
+        subject.expect_event_for(&node, Source::Second, secs(1));
+        personalise(subject, &node);
+    });
+    assert_eq!(running, 0);
+
+    subject.device.unbind();
+    let probing = allocations(&|| assert!(subject.bind().is_err()));
+    assert!(probing > 0, "the count sees nothing");
+}
