@@ -109,7 +109,7 @@ pub(super) struct Machine {
     /// Why the source is being looked at, and when that is given up.
     inquiry: Option<(Reason, u64)>,
     measurement: Measurement,
-    /// When the measurement continues.
+    /// When the measurement continues; 0 before its first step.
     measure_at: u64,
     lock: Option<Lock>,
     audit_at: u64,
@@ -241,7 +241,7 @@ impl Machine {
             self.doubt(now);
         }
         if let Some(activity) = activity.filter(|activity| activity.source != self.source) {
-            self.select(activity.source);
+            self.select(now, activity.source);
         }
         self.trilevel |= status.trilevel && status.green && !status.hsync;
 
@@ -255,11 +255,12 @@ impl Machine {
             };
     }
 
-    fn select(&mut self, source: SyncSource) {
+    fn select(&mut self, now: u64, source: SyncSource) {
         self.source = source;
         self.trilevel = false;
         self.lock = None;
         self.restart_measurement();
+        self.measurement.since = now;
     }
 
     fn restart_measurement(&mut self) {
@@ -313,7 +314,7 @@ impl Machine {
             match self.activity {
                 None if read && steady_for >= ABSENT_AFTER => {
                     self.publish(Answer::Absent);
-                    self.select(self.forced.unwrap_or(SyncSource::Separate));
+                    self.select(now, self.forced.unwrap_or(SyncSource::Separate));
                 }
                 Some(activity)
                     if !self.has_pins
@@ -356,6 +357,9 @@ impl Machine {
     }
 
     fn measure(&mut self, pins: &mut impl Pins) {
+        if let (0, false, Some(lock)) = (self.measure_at, self.is_settled(), &self.lock) {
+            self.measurement.since = lock.last_own_pulse(pins);
+        }
         let confirmed = self.activity.is_some_and(|activity| activity.complete);
         let lock = match self.measurement.step(pins, confirmed) {
             Progress::Done(lock) => lock,

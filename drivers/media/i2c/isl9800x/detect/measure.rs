@@ -95,6 +95,8 @@ pub(super) enum Progress {
 #[derive(Clone, Copy)]
 pub(super) struct Measurement {
     composite: bool,
+    /// Logged pulses up to this instant are an earlier source's, or may be.
+    pub(super) since: u64,
     hsync_high: bool,
     /// Above 0 if VSYNCOUT is mostly found low, so that its pulses go high.
     vsync_votes: i8,
@@ -116,6 +118,7 @@ impl Measurement {
     pub(super) fn new(composite: bool, hsync_high: bool) -> Self {
         Self {
             composite,
+            since: 0,
             hsync_high,
             vsync_votes: 0,
             grid: None,
@@ -162,12 +165,17 @@ impl Measurement {
         let (Some(due), Some(grid)) = (self.due, grid) else {
             return self.burst_at.clamp(now, now + LOG_POLL);
         };
-        // A burst gives way to a probe that it could run into.
+        // A burst gives way to a probe that it could run into, if the lines can be counted so far.
         let probe_at = due.saturating_sub(self.lead);
         let burst_length =
             (64 * grid.step * div(grid.period.ns(), grid.pulse_width().max(1))).min(2 * MS);
         if self.burst_at.max(now).saturating_add(burst_length + MS) > probe_at {
-            self.burst_at = self.burst_at.max(due);
+            let reaches = grid.last + grid.reach() > due + MS;
+            self.burst_at = if reaches {
+                self.burst_at.max(due)
+            } else {
+                self.burst_at.min(now + 300 * US)
+            };
         }
         // The rhythm can be one of the previous source, or a stray pulse's: look at the log again.
         if probe_at > now + 2 * LOG_POLL {
@@ -289,6 +297,11 @@ impl Measurement {
         self.probes().filter(|probe| probe.exact)
     }
 
+    fn logged<'a>(&'a self, pins: &'a impl Pins) -> impl Iterator<Item = Pulse> + 'a {
+        let pulses = pins.log().pulses(self.vsync_votes > 0);
+        pulses.take_while(|pulse| pulse.start > self.since)
+    }
+
     /// The rhythm of the logged and the probed pulses together.
     fn beat(&self, pins: &impl Pins) -> Option<Beat> {
         let mut pulses = [Pulse::default(); 12];
@@ -298,7 +311,7 @@ impl Measurement {
             .next()
             .filter(recent)
             .map_or(0, |probe| probe.width);
-        let logged = pins.log().pulses(self.vsync_votes > 0);
+        let logged = self.logged(pins);
         let mut logged = logged
             .filter(|pulse| pulse.width + LATENCY_SPREAD >= width)
             .peekable();
@@ -412,7 +425,7 @@ impl Measurement {
     ) -> Option<(u64, u64)> {
         let line = grid.period.ns();
         let probe = self.probes().last().filter(|probe| probe.exact)?;
-        let logged = pins.log().pulses(beat.last.high);
+        let logged = self.logged(pins);
         let mut logged = logged.filter(|pulse| pulse.start + MS < probe.start.at);
         let (second, first) = (logged.next()?, logged.next()?);
 

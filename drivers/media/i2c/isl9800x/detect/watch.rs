@@ -6,7 +6,7 @@ use super::{
     burst::{Burst, Extent},
     field::LATENCY_SPREAD,
     measure::Lock,
-    pins::Pins,
+    pins::{Pins, Pulse},
     time::{Period, US},
 };
 
@@ -33,32 +33,31 @@ impl Lock {
             && (-(margin as i64)..=(self.pulse.width + margin) as i64).contains(&since)
     }
 
-    /// The newest VSYNC pulse came on time, and not long ago.
-    fn fields_hold(&mut self, pins: &impl Pins) -> bool {
-        let field = self.field();
-        // Macrovision can add a second pulse to each field, and noise can add any.
-        let pulses = || pins.log().pulses(self.pulse.high);
-        let newest = pulses().next().map_or(0, |pulse| pulse.start);
-        let recent = |start: u64| start + field.ns() / 2 > newest && start > self.pulse.start;
-        let on_time = pulses().filter(|pulse| recent(pulse.start)).find(|pulse| {
-            let (fields, excess) = field.count(pulse.start - self.pulse.start);
+    /// The start of the latest VSYNC pulse that is this source's.
+    pub(super) fn last_own_pulse(&self, pins: &impl Pins) -> u64 {
+        let on_time = |pulse: &Pulse| {
+            let (fields, excess) = self.field().count(pulse.start - self.pulse.start);
             // Some interlaced sources alternate between a long field and a short one.
             let uneven = self.sync.interlaced && fields % 2 == 1;
-            let tolerance = LATENCY_SPREAD + if uneven { self.sync.line().ns() / 2 } else { 0 };
+            let tolerance = LATENCY_SPREAD + u64::from(uneven) * self.sync.line().ns() / 2;
             pulse.resembles(&self.pulse) && excess.unsigned_abs() <= tolerance
-        });
-        match on_time {
-            Some(pulse) => self.pulse.start = pulse.start,
-            // Something came since the last good pulse, and the next good one is overdue.
-            None if newest > self.pulse.start + field.ns() / 2 => {
-                let (_, excess) = field.count(newest - self.pulse.start);
-                if excess.unsigned_abs() < 10 * LATENCY_SPREAD {
-                    return false;
-                }
-            }
-            None => {}
-        }
-        pins.now() < self.pulse.start + field.times(5) / 2
+        };
+        let pulses = pins.log().pulses(self.pulse.high);
+        let mut later = pulses.take_while(|pulse| pulse.start > self.pulse.start);
+        later.find(on_time).unwrap_or(self.pulse).start
+    }
+
+    /// A VSYNC pulse came on time not long ago, and none came nearly on time since.
+    fn fields_hold(&mut self, pins: &impl Pins) -> bool {
+        self.pulse.start = self.last_own_pulse(pins);
+        let field = self.field();
+        // A pulse far from the beat is noise, or the second one that Macrovision can cause.
+        let near_miss = |pulse: Pulse| {
+            let (fields, excess) = field.count(pulse.start.saturating_sub(self.pulse.start));
+            fields != 0 && excess.unsigned_abs() < 10 * LATENCY_SPREAD
+        };
+        !pins.log().pulses(self.pulse.high).any(near_miss)
+            && pins.now() < self.pulse.start + field.times(5) / 2
     }
 
     /// Two HSYNC pulses are a line apart, or whole lines if polling can miss some.
