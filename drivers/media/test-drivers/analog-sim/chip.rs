@@ -98,6 +98,7 @@ impl Context {
 
 /// Which lines of a picture a frame holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub(crate) enum Field {
     Progressive,
     Top,
@@ -106,6 +107,7 @@ pub(crate) enum Field {
 
 /// One frame, or one field, on the chip's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub(crate) struct Frame {
     pub(crate) start: Nanos,
     /// The time from `start` to the start of the next one. Never 0.
@@ -115,6 +117,8 @@ pub(crate) struct Frame {
 
 /// How the receiver stores what is on the pixel bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+#[allow(dead_code, reason = "the receiver makes these values in C")]
 pub(crate) enum Packing {
     /// Bytes R, G, B.
     Rgb24,
@@ -135,6 +139,7 @@ impl Packing {
 
 /// The window that the receiver captures.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(crate) struct Window {
     pub(crate) packing: Packing,
     /// Pixels in a row. Never 0.
@@ -205,6 +210,9 @@ pub(crate) trait Chip {
     /// The first frame that starts later than `after`; `None` while the chip sends none.
     fn next_frame(&self, after: Nanos) -> Option<Frame>;
 
+    /// The receiver starts to listen, at `link_hz` if it has been told a link frequency.
+    fn listen(&mut self, _link_hz: Option<u64>) {}
+
     /// Calls `visit(map, register, value)` for each register, without a read's side effects.
     fn registers(&self, visit: &mut dyn FnMut(&'static str, u8, u8));
 
@@ -216,6 +224,9 @@ pub(crate) trait Chip {
 
     /// Sets one from text without surrounding white space, or changes nothing.
     fn store(&mut self, cx: &mut Context, name: &str, text: &str) -> Result<(), Invalid>;
+
+    /// Unplugs the sources and gives the model's files their defaults. The registers stay.
+    fn restore_defaults(&mut self, cx: &mut Context);
 }
 
 /// A chip as a whole: how it is made, and its picture.

@@ -69,7 +69,30 @@ impl<const N: usize> Text<N> {
 
 impl<const N: usize> fmt::Write for Text<N> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        let room = self.bytes.get_mut(self.len..self.len + text.len());
+        let mut cursor = Cursor {
+            buffer: &mut self.bytes,
+            len: self.len,
+        };
+        cursor.write_str(text)?;
+        self.len = cursor.len;
+        Ok(())
+    }
+}
+
+/// Two lower-case digits. It is much cheaper than `{:02x}`, which matters in the dumps.
+pub(crate) fn hex(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 0xf].map(|digit| b"0123456789abcdef"[usize::from(digit)])
+}
+
+/// A writer into a borrowed buffer, which fails when that is full.
+pub(crate) struct Cursor<'a> {
+    pub(crate) buffer: &'a mut [u8],
+    pub(crate) len: usize,
+}
+
+impl fmt::Write for Cursor<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let room = self.buffer.get_mut(self.len..self.len + text.len());
         room.ok_or(fmt::Error)?.copy_from_slice(text.as_bytes());
         self.len += text.len();
         Ok(())
