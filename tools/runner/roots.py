@@ -105,8 +105,10 @@ class Root:
         root = self.path()
         bwrap, prefix = host.bwrap()
         args: list[str | Path] = [*bwrap, "--die-with-parent", "--unshare-pid", "--clearenv"]
-        for name in ("usr", "etc", "var", "bin", "sbin", "lib", "lib64"):
-            args += ["--ro-bind-try", root / name, f"/{name}"]
+        for name in ("usr", "etc", "var"):
+            args += ["--ro-bind", root / name, f"/{name}"]
+        for name in ("bin", "sbin", "lib", "lib64"):
+            args += ["--symlink", f"usr/{name}", f"/{name}"]
         args += ["--dev", "/dev", "--proc", "/proc"]
         for name in ("/tmp", "/dev/shm"):
             args += ["--perms", "1777", "--tmpfs", name]
