@@ -31,10 +31,14 @@ use sync::SyncProcessor;
 const MIN_RESET_PULSE: Nanos = US;
 
 /// The inputs that must all be high for the chip to run, and what it is when each is low.
-const NEEDS: [(Input, &str); 5] = [
+const NEEDS: [(Input, &str); 9] = [
     (Input::Supply(Supply::Va), "VA is off"),
     (Input::Supply(Supply::Vd), "VD is off"),
     (Input::Supply(Supply::Vx), "VX is off"),
+    (Input::Supply(Supply::Vadc), "VADC is off"),
+    (Input::Supply(Supply::Vcore), "VCORE is off"),
+    (Input::Supply(Supply::Vcoreadc), "VCOREADC is off"),
+    (Input::Supply(Supply::Vpll), "VPLL is off"),
     (Input::Clock, "the clock is stopped"),
     (Input::Reset, "RESET is low"),
 ];
