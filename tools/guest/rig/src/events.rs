@@ -5,6 +5,7 @@
 use crate::errno::Result;
 use crate::node::Node;
 use crate::uapi::*;
+use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 impl Node {
@@ -40,6 +41,13 @@ impl Node {
     pub fn event(&self, limit: Duration) -> Option<Event> {
         self.poll(libc::POLLPRI, limit);
         self.ioctl(DQEVENT, Event::default()).ok()
+    }
+
+    /// Waits inside `VIDIOC_DQEVENT`, without a limit, and closes the node.
+    pub fn wait_for_event(self) -> Result<Event> {
+        // SAFETY: the file is open, and `F_SETFL` takes a number.
+        unsafe { libc::fcntl(self.file.as_raw_fd(), libc::F_SETFL, 0) };
+        self.ioctl(DQEVENT, Event::default())
     }
 
     /// The next event, which must be a source change and come within `limit`.

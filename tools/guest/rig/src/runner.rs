@@ -4,6 +4,7 @@
 
 use crate::kernel::{self, Device};
 use crate::sim::Sim;
+use crate::time::{cpu_load, timed};
 use std::panic;
 use std::process::ExitCode;
 
@@ -139,12 +140,16 @@ impl Group {
         let bindings = chip_bindings();
         let mut all_passed = true;
         for (index, (name, test)) in chosen.enumerate() {
-            let ran = panic::catch_unwind(|| {
-                if index > 0 {
-                    self.reset(&bindings);
-                }
-                test();
-            });
+            let attempt = || {
+                panic::catch_unwind(|| {
+                    if index > 0 {
+                        self.reset(&bindings);
+                    }
+                    test();
+                })
+            };
+            let ((ran, time), load) = cpu_load(|| timed(attempt));
+            note!("{time:.1?} in the guest, {:.2?} busy", time.mul_f64(load));
             let passed = panic::catch_unwind(assert_no_violations).is_ok() && ran.is_ok();
             let verdict = if passed { "ok" } else { "not ok" };
             println!("{verdict} {} {name}", index + 1);

@@ -114,8 +114,7 @@ pub fn a_dead_bus_is_quiet_and_recovers(subject: &Subject) {
         assert!(node.try_set("brightness", value).is_err());
     }
     assert_eq!(node.get("brightness"), 0);
-    let query = subject.detects(&node, Source::Second);
-    assert!(matches!(query, Err(EIO | ENXIO | EREMOTEIO)), "{query:?}");
+    assert_eq!(subject.detects(&node, Source::Second), Err(ETIMEDOUT));
     assert!(Stream::start(subject.video()).is_err());
     let messages = log.complaints(&subject.device.name).len() as u64;
     note!("in {PERIOD_S} s: {healthy} transfers alive, {dead} dead; {messages} messages");

@@ -246,7 +246,7 @@ pub fn a_query_fails_with_the_bus_error_or_is_right(subject: &Subject) {
         subject.plug(source);
         match fault.during(|| subject.detects(&node, source)) {
             Ok(right) => assert!(right, "a wrong answer"),
-            Err(error) => assert!([EIO, ENXIO, EREMOTEIO].contains(&error), "{error:?}"),
+            Err(error) => assert_eq!(error, EIO),
         }
         assert_eq!(subject.detects(&node, source), Ok(true));
     }));

@@ -54,6 +54,21 @@ pub fn an_open_node_outlives_its_receiver(subject: &Subject) {
     assert_eq!(subject.device.runtime_status(), "suspended");
 }
 
+pub fn unbinding_ends_a_blocking_wait(subject: &Subject) {
+    for device in [subject.device.clone(), subject.receiver()] {
+        let driver = device.driver().unwrap();
+        let node = subject.watch(Source::First);
+        let waiter = thread::spawn(move || node.wait_for_event());
+        sleep_ms(LOCK_MS);
+        assert!(!waiter.is_finished());
+        device.unbind();
+        wait_until("the end of the wait", secs(1), || waiter.is_finished());
+        let event = waiter.join().unwrap().unwrap();
+        assert_eq!(event.kind, uapi::EVENT_SOURCE_CHANGE);
+        device.bind(&driver).unwrap();
+    }
+}
+
 pub fn an_open_node_holds_the_module(subject: &Subject) {
     let node = subject.watch(Source::First);
     assert_ne!(try_run("rmmod", &[subject.driver()]).code, Some(0));
@@ -67,7 +82,8 @@ pub fn an_open_node_holds_the_module(subject: &Subject) {
 
 pub fn every_module_unloads_and_reloads() {
     let subjects = [Subject::isl(0), Subject::adv(0)];
-    let modules = ["isl9800x", "adv728x", RECEIVER, "analog-sim"];
+    // A receiver holds the modules of its subdevices.
+    let modules = [RECEIVER, "isl9800x", "adv728x", "analog-sim"];
     for _ in 0..2 {
         for subject in &subjects {
             // The worker and the autosuspend timer are still pending.
@@ -139,7 +155,11 @@ impl Race {
         node.subscribe(uapi::EVENT_CTRL, pick(rng, &self.controls).id)
             .ok()?;
         done.fetch_add(1, Relaxed);
-        node.event(ms(rng.u64(..150)));
+        if rng.bool() {
+            node.event(ms(rng.u64(..150)));
+        } else {
+            node.wait_for_event().ok()?;
+        }
         Some(())
     }
 
@@ -166,12 +186,28 @@ impl Race {
     }
 }
 
-/// Ends the race even if the main thread panics.
-struct Finish<'a>(&'a AtomicBool);
+/// Runs two steps one after the other, either way round, or at the same time.
+fn in_any_order(rng: &mut Rng, mut steps: [&(dyn Fn() + Sync); 2]) {
+    rng.shuffle(&mut steps);
+    let [first, second] = steps;
+    if rng.u32(..3) == 0 {
+        thread::scope(|scope| {
+            scope.spawn(first);
+            second();
+        });
+    } else {
+        first();
+        second();
+    }
+}
+
+/// Ends the race, and with it any blocking wait, even if the main thread panics.
+struct Finish<'a>(&'a Race);
 
 impl Drop for Finish<'_> {
     fn drop(&mut self) {
-        self.0.store(true, Relaxed);
+        self.0.over.store(true, Relaxed);
+        self.0.subject.device.unbind();
     }
 }
 
@@ -190,7 +226,7 @@ pub fn rebinding_races_with_every_use(subject: &Subject) {
     subject.sim.write("interrupts", 0);
 
     thread::scope(|scope| {
-        let _finish = Finish(&race.over);
+        let _finish = Finish(&race);
         for ((_, racer), done) in RACERS.into_iter().zip(&counts) {
             let (race, mut rng) = (&race, rng.fork());
             scope.spawn(move || {
@@ -205,22 +241,18 @@ pub fn rebinding_races_with_every_use(subject: &Subject) {
             // Now and then, long enough for the chip to lock and to interrupt.
             let longest_us = if rng.u32(..10) == 0 { 400_000 } else { 60_000 };
             pause(&mut rng, longest_us);
-            let mut steps = [true, false];
-            rng.shuffle(&mut steps);
-            for driver in steps {
-                if driver { &subject.device } else { &receiver }.unbind();
-            }
-            rng.shuffle(&mut steps);
-            for driver in steps {
-                if driver {
-                    subject.bind()
-                } else {
-                    receiver.bind(RECEIVER)
-                }
-                .unwrap();
-            }
+            in_any_order(
+                &mut rng,
+                [&|| subject.device.unbind(), &|| receiver.unbind()],
+            );
+            let bind_driver = || subject.bind().unwrap();
+            in_any_order(
+                &mut rng,
+                [&bind_driver, &|| receiver.bind(RECEIVER).unwrap()],
+            );
         }
     });
+    subject.bind().unwrap();
 
     note!("{rounds} rounds, {} interrupts", subject.interrupts());
     assert!(subject.interrupts() > 0 || subject.kind == Kind::Isl);
@@ -229,7 +261,6 @@ pub fn rebinding_races_with_every_use(subject: &Subject) {
         note!("{count} {name}");
         assert!(count >= rounds / 10, "too few {name} to call it a race");
     }
-    subject.rebind();
     drop(subject.stream());
     subject.device.unbind();
     assert_nothing_left(subject);

@@ -13,6 +13,8 @@ fn failslab(file: &str) -> String {
 }
 
 /// Lets slab allocations fail, silently, if `module` is on the stack.
+///
+/// The wrappers' entry points are generic, and so part of each driver's module.
 fn aim_at(module: &str) {
     let table = kernel::read("/proc/modules");
     let mut rows = table
@@ -56,7 +58,7 @@ pub fn probe_survives_each_failed_allocation(subject: &Subject) {
     // The receiver's allocations, when it completes, are not the driver's.
     let receiver = subject.receiver();
     receiver.unbind();
-    aim_at("v4l2_rust");
+    aim_at(subject.driver());
     let mut options = OpenOptions::new();
     let fail_nth = options
         .read(true)
@@ -99,7 +101,7 @@ pub fn a_running_driver_allocates_nothing(subject: &Subject) {
     const BUDGET: i64 = 1000;
     let node = subject.watch(Source::First);
     let _stream = subject.stream();
-    aim_at("v4l2_rust");
+    aim_at(subject.driver());
     // `times` counts down with each allocation that is made to fail.
     let allocations = |action: &dyn Fn()| {
         kernel::write(failslab("times"), BUDGET);

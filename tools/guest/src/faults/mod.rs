@@ -58,6 +58,7 @@ pub const GROUPS: &[Group] = &[
             a_write_after_a_brown_out_does_not_hide_it,
             an_open_node_outlives_its_driver,
             an_open_node_outlives_its_receiver,
+            unbinding_ends_a_blocking_wait,
             an_open_node_holds_the_module,
         ],
     )

@@ -29,6 +29,18 @@ impl Fault<'_> {
     pub fn fired(&self) -> bool {
         self.fired
     }
+
+    /// After a failed change of page, the decoder may be on either: the driver has to choose again.
+    fn assert_page_is_chosen_again(&self) {
+        const PAGE_CHANGE: &str = " w21:0e";
+        let trace = self.sim.read("trace");
+        let mut transfers = trace.lines().filter(|line| line.contains(" w21:"));
+        let failed = transfers.find(|line| line.ends_with("fault"));
+        if let (Some(failed), Some(next)) = (failed, transfers.next()) {
+            let is_blind = failed.contains(PAGE_CHANGE) && !next.contains(PAGE_CHANGE);
+            assert!(!is_blind, "a transfer to an unknown page: {next}");
+        }
+    }
 }
 
 impl Drop for Fault<'_> {
@@ -67,6 +79,7 @@ pub fn each_fault(sim: &Sim, what: &str, mut trial: impl FnMut(&mut Fault)) -> u
             if !fault.fired {
                 break;
             }
+            fault.assert_page_is_chosen_again();
             faults += 1;
         }
     }
