@@ -9,7 +9,7 @@ export PATH=/usr/bin:/usr/sbin HOME=/root
 /bin/busybox --install -s
 mkdir -p /dev /proc /sys /tmp /run /root /etc /out
 mount -t devtmpfs dev /dev
-mount -t proc proc /proc
+mount -t proc none /proc
 mount -t sysfs sys /sys
 mount -t debugfs debug /sys/kernel/debug
 exec </dev/console >/dev/console 2>&1

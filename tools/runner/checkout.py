@@ -26,6 +26,10 @@ def files(folder: str = "", top: Path = CHECKOUT) -> list[Path]:
     return sorted(found)
 
 
+def named(*patterns: str) -> list[Path]:
+    return [name for name in files() if any(map(name.match, patterns))]
+
+
 def digest(names: Iterable[Path], top: Path = CHECKOUT) -> str:
     """Hashes the names and the contents of files, of which some may be missing."""
     total = hashlib.sha256()

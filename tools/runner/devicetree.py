@@ -7,8 +7,10 @@ from . import cache, roots, source
 from .steps import CHECKOUT, Failure, output, say
 
 DEFAULT_BOARD = CHECKOUT / "dts/sim-default.dts"
-MACHINE = ("qemu-system-aarch64", "-M", "virt", "-cpu", "cortex-a57", "-smp", "2", "-m", "512M")
-MACHINE += ("-nodefaults", "-display", "none")
+MACHINE = (
+    *("qemu-system-aarch64", "-M", "virt", "-cpu", "cortex-a57", "-smp", "2", "-m", "512M"),
+    *("-nodefaults", "-display", "none"),
+)
 
 
 def _generated() -> Path:

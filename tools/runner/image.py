@@ -4,7 +4,7 @@
 import re
 import shutil
 import stat
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from . import cache, checkout, modules, roots
@@ -62,8 +62,7 @@ def _debian_part() -> bytes:
 
 def _modules_part(ours: Modules) -> bytes:
     """The kernel's modules and ours, indexed for modprobe."""
-    kernel = ours.kernel.build
-    release = (kernel / "include/config/kernel.release").read_text().strip()
+    kernel, release = ours.kernel.build, ours.kernel.release()
     with cache.scratch() as top:
         folder = top / "lib/modules" / release
         folder.mkdir(parents=True)
@@ -75,9 +74,8 @@ def _modules_part(ours: Modules) -> bytes:
         return archive({f"usr/lib/modules/{release}/{p.name}": p for p in folder.iterdir()})
 
 
-def build(ours: Modules, programs: Mapping[str, Path], extra: Iterable[Path] = ()) -> bytes:
+def build(ours: Modules, programs: Mapping[str, Path]) -> bytes:
     files: dict[str, Path] = {"init": CHECKOUT / "tools/init.sh"}
     files |= {f"usr/bin/{name}": path for name, path in programs.items()}
-    files |= {f"extra/{path.name}": path for path in extra}
     files |= {str(name): CHECKOUT / name for name in checkout.files("samples")}
     return _debian_part() + _modules_part(ours) + archive(files)

@@ -32,9 +32,7 @@ class Kernel:
     root: Root = roots.COMPILER
     variables: tuple[str, ...] = ("ARCH=arm64", "LLVM=1")
 
-    def make(
-        self, *args: str, read: Mounts | None = None, write: Mounts | None = None
-    ) -> Command:
+    def make(self, *args: str, read: Mounts | None = None, write: Mounts | None = None) -> Command:
         """Returns a make command. The kernel is read-only to it unless `write` has /kernel."""
         return self.root.command(
             *("make", "-C", "/linux", "O=/kernel", *self.variables, *args),
@@ -42,6 +40,9 @@ class Kernel:
             write=write,
             env={"KBUILD_BUILD_USER": "test", "KBUILD_BUILD_HOST": "analog-capture"},
         )
+
+    def release(self) -> str:
+        return (self.build / "include/config/kernel.release").read_text().strip()
 
     def configure(self, wanted: dict[str, str]) -> None:
         """Sets `wanted` on top of allnoconfig, and fails if Kconfig drops any of it."""

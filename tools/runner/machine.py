@@ -2,7 +2,7 @@
 """All the set-up that a boot needs, in an order that keeps the cores busy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from . import image, kernel, modules, roots
@@ -16,11 +16,15 @@ from .steps import CHECKOUT, together
 class Prepared:
     machine: Machine
     modules: Modules
+    flavour: str
+
+    def with_modules(self, folder: Path) -> Machine:
+        """Builds an external module folder, and adds its modules to the guest's /extra."""
+        files = {f"extra/{path.name}": path for path in self.modules.extra(folder)}
+        return replace(self.machine, initramfs=self.machine.initramfs + image.archive(files))
 
 
-def prepare(
-    flavour: str, programs: Sequence[Program], *, kunit: bool = True, extra: Path | None = None
-) -> Prepared:
+def prepare(flavour: str, programs: Sequence[Program], *, kunit: bool = True) -> Prepared:
     """Builds what is missing. Downloads and cargo run while the kernel compiles."""
     built: list[Modules] = []
     binaries: dict[str, Path] = {}
@@ -36,5 +40,5 @@ def prepare(
 
     together(kernel_side, user_side)
     ours = built[0]
-    initramfs = image.build(ours, binaries, ours.extra(extra) if extra else ())
-    return Prepared(Machine(ours.kernel, initramfs), ours)
+    initramfs = image.build(ours, binaries)
+    return Prepared(Machine(ours.kernel, initramfs), ours, flavour)

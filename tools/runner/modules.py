@@ -9,6 +9,8 @@ from .kernel import Kernel
 from .steps import JOBS, Command, Failure, logged, say, step
 
 DRIVERS = ("isl9800x", "adv728x")
+WITH_KUNIT = "CONFIG_VIDEO_RUST_KUNIT_TEST=y"
+WITH_SIMULATOR = "CONFIG_VIDEO_ANALOG_SIM=m"
 
 
 def listed(build: Path) -> list[Path]:
@@ -31,10 +33,15 @@ class Modules:
 
     kernel: Kernel
     build: Path
+    variables: tuple[str, ...]
 
-    def make(self, *args: str) -> Command:
-        external = ("-s", f"-j{JOBS}", "M=/project", "MO=/build", "CONFIG_VIDEO_ANALOG_SIM=m")
-        return self.kernel.make(*external, *args, "modules", write={"/build": self.build})
+    def compile(self) -> None:
+        command = self.kernel.make(
+            *("-sk", f"-j{JOBS}", "M=/project", "MO=/build", WITH_SIMULATOR, *self.variables),
+            "modules",
+            write={"/build": self.build},
+        )
+        _build("the modules", command, self.build)
 
     def extra(self, folder: Path) -> list[Path]:
         """Builds a further external module folder, which may use the wrappers."""
@@ -42,7 +49,7 @@ class Modules:
             raise Failure(f"MODULES={folder} has neither a Kbuild nor a Makefile.")
         build = cache.of_checkout(f"extra-{cache.key(str(folder), self.build.name)}")
         command = self.kernel.make(
-            *("-s", f"-j{JOBS}", "M=/extra", "MO=/extra-build", "modules"),
+            *("-s", f"-j{JOBS}", "M=/extra", "MO=/extra-build", *self.variables, "modules"),
             *("ANALOG_CAPTURE_BUILD=/build", "KBUILD_EXTRA_SYMBOLS=/build/Module.symvers"),
             read={"/extra": folder, "/build": self.build},
             write={"/extra-build": build},
@@ -53,16 +60,21 @@ class Modules:
         return listed(build)
 
 
-WITH_KUNIT = "CONFIG_VIDEO_RUST_KUNIT_TEST=y"
+def _built(kernel: Kernel, kind: str, *variables: str) -> Modules:
+    modules = Modules(kernel, cache.of_checkout(f"{kind}-{kernel.build.name}"), variables)
+    if (modules.build / "Module.symvers").exists():
+        modules.compile()
+    else:
+        with step(f"building the {kind} modules", "1 min"):
+            modules.compile()
+    return modules
 
 
 def build(kernel: Kernel, *, kunit: bool) -> Modules:
-    folder = cache.of_checkout(f"{'tested' if kunit else 'plain'}-{kernel.build.name}")
-    modules = Modules(kernel, folder)
-    command = modules.make(WITH_KUNIT) if kunit else modules.make()
-    if (folder / "Module.symvers").exists():
-        _build("the modules", command, folder)
-    else:
-        with step("building the modules", "1 min"):
-            _build("the modules", command, folder)
-    return modules
+    return _built(kernel, "tested", WITH_KUNIT) if kunit else _built(kernel, "plain")
+
+
+def linted(kernel: Kernel) -> Modules:
+    """Warnings are errors here, or the next incremental build would not repeat them."""
+    strict = ("CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror")
+    return _built(kernel, "linted", WITH_KUNIT, *strict)

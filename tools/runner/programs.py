@@ -60,6 +60,9 @@ class Program:
         with cache.locked(self._shared()):
             return self._cargo(*args)
 
+    def clippy(self, *args: str) -> None:
+        self.cargo("clippy", "--locked", "--workspace", "--all-targets", *args, "--", "-Dwarnings")
+
     def _shared(self, *parts: str) -> Path:
         return cache.directory(f"cargo-{self.name}", *parts)
 

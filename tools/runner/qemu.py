@@ -50,7 +50,6 @@ class Outcome:
     """The script's exit status, if it ended."""
     problems: list[str] = field(default_factory=list)
     """All else that went wrong: a hang, kernel reports, leaks, violations."""
-    files: list[Path] = field(default_factory=list)
 
     def check(self) -> None:
         problems = self.problems.copy()
@@ -173,8 +172,7 @@ def _collect(port: Path, outcome: Outcome) -> None:
         if text := verdict.get(f"job/{name}", "").strip():
             outcome.problems.append("\n".join([f"{title}:", *text.splitlines()[:40]]))
     for name, data in files.items():
-        path = (OUT.parent / name).resolve()
-        if OUT.resolve() in path.parents:
+        path = (OUT / name.removeprefix("out/")).resolve()
+        if name.startswith("out/") and OUT in path.parents:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(data)
-            outcome.files.append(path)

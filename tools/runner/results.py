@@ -4,12 +4,14 @@
 import importlib
 import re
 import sys
+import textwrap
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 from xml.etree import ElementTree
 
 from . import source
@@ -31,6 +33,21 @@ def attempted(name: str, check: Callable[[], object]) -> Case:
     except Failure as failure:
         return Case(name, str(failure))
     return Case(name)
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    run: Callable[[], list[Case]]
+    may_be_empty: bool = False
+    """Whether a filter may leave it without tests."""
+
+
+def chosen(suites: Sequence[Suite], substring: str) -> list[Suite]:
+    found = [suite for suite in suites if substring in suite.name]
+    if not found:
+        raise Failure(f"FILTER={substring} is in none of: {' '.join(s.name for s in suites)}")
+    return found
 
 
 def _kunit_tool(module: str) -> Any:
@@ -66,31 +83,35 @@ def parse_ktap(text: str) -> list[Case]:
 
 
 class Report:
-    """Collects suites, from any thread, and shows each as it ends."""
+    """Runs suites side by side, and shows each as it ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
         self._suites: list[tuple[str, list[Case], float]] = []
         self._lock = threading.Lock()
 
-    def run(self, name: str, suite: Callable[[], list[Case]], *, may_be_empty: bool = False) -> None:
+    def _show(self, text: str) -> None:
+        print(text, file=self._stream, flush=True)
+
+    def _run_one(self, suite: Suite) -> None:
         start = time.monotonic()
         try:
-            cases = suite()
+            cases = suite.run()
         except Failure as failure:
             cases = [Case("run", str(failure))]
-        if not cases and may_be_empty:
+        if not cases and suite.may_be_empty:
             return
         cases = cases or [Case("run", "No test ran.")]
         seconds = time.monotonic() - start
         failed = [case for case in cases if case.failure is not None]
         with self._lock:
-            self._suites.append((name, cases, seconds))
+            self._suites.append((suite.name, cases, seconds))
             for case in failed:
-                detail = "".join(f"    {line}\n" for line in str(case.failure).splitlines())
-                print(f"FAILED {name}: {case.name}\n{detail}", end="")
+                detail = textwrap.indent(str(case.failure), "    ")
+                self._show(f"FAILED {suite.name}: {case.name}\n{detail}")
             score = f"{len(cases) - len(failed)}/{len(cases)}"
             verdict = "FAIL" if failed else "ok"
-            print(f"{verdict:4} {name:32} {score:>9}  {duration(seconds)}", flush=True)
+            self._show(f"{verdict:4} {suite.name:32} {score:>9}  {duration(seconds)}")
 
     def _junit(self) -> ElementTree.ElementTree:
         top = ElementTree.Element("testsuites")
@@ -106,15 +127,17 @@ class Report:
         ElementTree.indent(top)
         return ElementTree.ElementTree(top)
 
-    def finish(self, junit: Path) -> bool:
-        """Writes the XML, prints the closing line, and returns whether all passed."""
+    def run(self, suites: Sequence[Suite], junit: Path, at_once: int = 1) -> bool:
+        """Ends with the XML and the closing line, and returns whether all passed."""
+        with ThreadPoolExecutor(at_once) as pool:
+            list(pool.map(self._run_one, suites))
         if not self._suites:
-            self.run("all", list)
-        junit.parent.mkdir(exist_ok=True)
+            self._run_one(Suite("all", list))
+        junit.parent.mkdir(parents=True, exist_ok=True)
         self._junit().write(junit, encoding="utf-8", xml_declaration=True)
         cases = [(name, case) for name, suite, _ in self._suites for case in suite]
         failed = [f"{name}: {case.name}" for name, case in cases if case.failure is not None]
         for name in failed:
-            print(f"failed: {name}")
-        print(f"{len(cases) - len(failed)} passed, {len(failed)} failed", flush=True)
+            self._show(f"failed: {name}")
+        self._show(f"{len(cases) - len(failed)} passed, {len(failed)} failed")
         return not failed

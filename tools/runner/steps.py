@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-OUT = CHECKOUT / "out"
+OUT = Path(os.environ.get("OUT") or CHECKOUT / "out").expanduser().resolve()
 JOBS = len(os.sched_getaffinity(0))
 
 Command = Sequence[str | Path]
@@ -65,6 +65,12 @@ def output(what: str, command: Command) -> str:
     if not ok:
         raise Failure(f"{what} failed:\n{text.rstrip()}")
     return text
+
+
+def silent(what: str, command: Command) -> None:
+    """Runs a checker, whose every remark is a failure whatever its status."""
+    if text := output(what, command).rstrip():
+        raise Failure(f"{what} found:\n{text}")
 
 
 def logged(what: str, command: Command, log: Path, *, shown_lines: int = 40) -> str:

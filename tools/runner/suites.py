@@ -1,16 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The tests that run in the guest: KUnit, and the groups of tools/guest."""
+"""The tests: KUnit, the groups of tools/guest, and the samples' own."""
 
 import json
+import re
 import shlex
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
-from . import modules
+from . import machine, modules, options
 from .machine import Prepared
+from .programs import ANALOG_CTL, GUEST_TESTS, Program
 from .qemu import Job, Machine, Outcome
-from .results import Case, parse_ktap
+from .results import Case, Suite, parse_ktap
 from .steps import CHECKOUT, Failure, tail
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which guest tests to run; by default all."""
+
+    groups: Sequence[str] = ()
+    substring: str = ""
+    environment: Mapping[str, str] = field(default_factory=dict)
+
+    @staticmethod
+    def from_options() -> "Selection":
+        return Selection(options.text("GROUP").split(), options.text("FILTER"), options.for_guest())
 
 
 def _with_verdict(cases: list[Case], outcome: Outcome) -> list[Case]:
@@ -41,37 +57,56 @@ def kunit(prepared: Prepared, glob: str = "") -> list[Case]:
     return _with_verdict(parse_ktap(outcome.console.partition("Run /init")[2]), outcome)
 
 
-def run(machine: Machine, job: Job) -> list[Case]:
+def run(board: Machine, job: Job) -> list[Case]:
     """Runs a job that prints KTAP."""
-    outcome = machine.run(job)
+    outcome = board.run(job)
     outcome.log.with_suffix(".ktap").write_text(outcome.output)
     return _with_verdict(parse_ktap(outcome.output), outcome)
 
 
-def groups(
-    machine: Machine, verb: str, only: str, substring: str, environment: Mapping[str, str]
-) -> list[Job]:
-    """Returns a job for each group of `guest-tests run` or `bench`, the longest first."""
+def groups(prepared: Prepared, verb: str, selection: Selection) -> list[Suite]:
+    """Returns the groups of `guest-tests run` or `bench`, the longest first."""
     script = "guest-tests list --bench" if verb == "bench" else "guest-tests list"
     # The leak scan would take longer than the rest of this boot.
     bare = Job("list", script, board=None, modules=(), wait_for_nodes=False)
-    listing = machine.run(replace(bare, kernel_arguments=("kmemleak=off",)))
+    listing = prepared.machine.run(replace(bare, kernel_arguments=("kmemleak=off",)))
     listing.check()
-    jobs = [
-        Job(
-            group["group"],
-            shlex.join(["guest-tests", verb, group["group"], *filter(None, [substring])]),
+    every = {group["group"]: group for group in map(json.loads, listing.output.splitlines())}
+    if unknown := set(selection.groups) - set(every):
+        raise Failure(f"There is no group {min(unknown)}. The groups are: {' '.join(every)}")
+    names = sorted(selection.groups or every, key=lambda name: -every[name]["timeout_s"])
+
+    debug = prepared
+    if prepared.flavour != "debug" and any(every[name]["debug_kernel"] for name in names):
+        debug = machine.prepare("debug", [ANALOG_CTL, GUEST_TESTS])
+
+    def suite(name: str) -> Suite:
+        group = every[name]
+        job = Job(
+            name if verb == "run" else f"{verb}-{name}",
+            shlex.join(["guest-tests", verb, name, *filter(None, [selection.substring])]),
             board=CHECKOUT / group["board"],
             modules=group["modules"],
             wait_for_nodes=False,
             icount=group["icount"],
             timeout_s=group["timeout_s"],
-            environment=environment,
+            environment=selection.environment,
         )
-        for group in map(json.loads, listing.output.splitlines())
-    ]
-    names = [job.name for job in jobs]
-    if unknown := set(only.split()) - set(names):
-        raise Failure(f"There is no group {min(unknown)}. The groups are: {' '.join(names)}")
-    chosen = [job for job in jobs if job.name in (only.split() or names)]
-    return sorted(chosen, key=lambda job: -job.timeout_s)
+        board = (debug if group["debug_kernel"] else prepared).machine
+        return Suite(name, partial(run, board, job), may_be_empty=bool(selection.substring))
+
+    return [suite(name) for name in names]
+
+
+def minimal_subdev(prepared: Prepared) -> list[Case]:
+    """Does what `make run` does with the sample's module, board and script."""
+    folder = CHECKOUT / "samples/minimal-subdev"
+    board = prepared.with_modules(folder)
+    job = Job(folder.name, (folder / "try.sh").read_text(), folder / "board.dts")
+    return _with_verdict([Case("try.sh")], board.run(replace(job, wait_for_nodes=False)))
+
+
+def on_host(program: Program) -> list[Case]:
+    printed = program.cargo("test", "--locked")
+    results = re.findall(r"^test (.+) \.\.\. (\w+)", printed, re.MULTILINE)
+    return [Case(name, None if verdict == "ok" else verdict) for name, verdict in results]
