@@ -4,33 +4,30 @@
 from pathlib import Path
 
 from . import cache, roots, source
+from .guests import ARM64, Guest
 from .steps import CHECKOUT, Failure, output, say
 
 DEFAULT_BOARD = CHECKOUT / "dts/sim-default.dts"
-MACHINE = (
-    *("qemu-system-aarch64", "-M", "virt", "-cpu", "cortex-a57", "-smp", "2", "-m", "512M"),
-    *("-nodefaults", "-display", "none"),
-)
 
 
-def _generated() -> Path:
+def _generated(guest: Guest) -> Path:
     """Returns the folder of qemu-virt.dtsi, which is QEMU's own description of its machine."""
 
     def fill(path: Path) -> None:
-        dump = (*MACHINE, "-M", "dumpdtb=/dt/virt.dtb")
+        dump = (*guest.qemu(), "-M", "dumpdtb=/dt/virt.dtb")
         output("Dumping QEMU's device tree", roots.BOARD.command(*dump, write={"/dt": path}))
         text = output("dtc", roots.BOARD.command("dtc", "-q", "/dt/virt.dtb", read={"/dt": path}))
         (path / "qemu-virt.dtsi").write_text(text.replace("/dts-v1/;", ""))
 
-    return cache.entry("qemu-virt", (MACHINE, roots.BOARD.versions("qemu-system-arm")), fill)
+    return cache.entry("qemu-virt", (guest.qemu(), roots.BOARD.versions("qemu-system-arm")), fill)
 
 
-def build(board: Path, blob: Path, *dtc_options: str) -> str:
+def build(board: Path, blob: Path, *dtc_options: str, guest: Guest = ARM64) -> str:
     """Compiles a board or an overlay to `blob`, and returns the warnings."""
     if not board.is_file():
         raise Failure(f"The board {board} does not exist.")
     inside = Path("/project", board.relative_to(CHECKOUT)) if CHECKOUT in board.parents else None
-    read = {"/linux": source.tree(), "/generated": _generated(), "/board": board.parent}
+    read = {"/linux": source.tree(), "/generated": _generated(guest), "/board": board.parent}
     includes = ("/project/dts", "/generated", "/linux/scripts/dtc/include-prefixes")
 
     def run(*argv: str | Path) -> str:
@@ -46,7 +43,7 @@ def build(board: Path, blob: Path, *dtc_options: str) -> str:
     return warnings + run("dtc", *dtc_options, "-o", f"/out/{blob.name}", expanded)
 
 
-def build_to_boot(board: Path, blob: Path) -> None:
+def build_to_boot(board: Path, blob: Path, guest: Guest) -> None:
     """Tests boot wrong boards on purpose, so dtc's remarks on them are left out."""
-    if warnings := build(board, blob, "-q"):
+    if warnings := build(board, blob, "-q", guest=guest):
         say(warnings.rstrip())

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from . import cache, checkout, modules, roots
+from .guests import Guest
+from .kernel import Kernel
 from .modules import Modules
 from .steps import CHECKOUT, output
 
@@ -17,8 +19,6 @@ _DEBIAN_PROGRAMS = (
     "usr/sbin/v4l2-dbg",
     "usr/bin/busybox",
 )
-_LIBRARIES = "usr/lib/aarch64-linux-gnu"
-_LOADER = "ld-linux-aarch64.so.1"
 
 
 def _record(name: str, mode: int, data: bytes = b"") -> bytes:
@@ -41,41 +41,49 @@ def archive(files: Mapping[str, Path | bytes], links: Mapping[str, str] | None =
     return b"".join([*records, _record("TRAILER!!!", 0)])
 
 
-def _debian_part() -> bytes:
+def _debian_part(guest: Guest) -> bytes:
     """Debian's programs, with only the libraries that they load."""
-    guest = roots.GUEST.path()
+    root, libraries = guest.programs().path(), f"usr/lib/{guest.triplet}"
 
     def fill(path: Path) -> None:
         names: set[str] = set()
-        new = {*_DEBIAN_PROGRAMS, f"{_LIBRARIES}/{_LOADER}"}
+        new = {*_DEBIAN_PROGRAMS, f"{libraries}/{guest.loader}"}
         while new:
             names |= new
-            readelf = roots.BOARD.command("readelf", "-d", *new, read={"/g": guest}, cwd="/g")
+            readelf = roots.BOARD.command("readelf", "-d", *new, read={"/g": root}, cwd="/g")
             needed = re.findall(r"Shared library: \[(.+)\]", output("readelf", readelf))
-            new = {f"{_LIBRARIES}/{name}" for name in needed} - names
+            new = {f"{libraries}/{name}" for name in needed} - names
         links = {name: f"usr/{name}" for name in ("bin", "sbin", "lib")}
-        links[f"usr/lib/{_LOADER}"] = f"/{_LIBRARIES}/{_LOADER}"
-        (path / "cpio").write_bytes(archive({name: guest / name for name in sorted(names)}, links))
+        links[f"usr/lib/{guest.loader}"] = f"/{libraries}/{guest.loader}"
+        (path / "cpio").write_bytes(archive({name: root / name for name in sorted(names)}, links))
 
-    return (cache.entry("initramfs", (guest.name, _DEBIAN_PROGRAMS), fill) / "cpio").read_bytes()
-
-
-def _modules_part(ours: Modules) -> bytes:
-    """The kernel's modules and ours, indexed for modprobe."""
-    kernel, release = ours.kernel.build, ours.kernel.release()
-    with cache.scratch() as top:
-        folder = top / "lib/modules" / release
-        folder.mkdir(parents=True)
-        indexes = [kernel / f"modules.{name}" for name in ("order", "builtin", "builtin.modinfo")]
-        with cache.locked(ours.build):
-            for path in (*modules.listed(kernel), *modules.listed(ours.build), *indexes):
-                shutil.copy(path, folder)
-        output("depmod", roots.BOARD.command("depmod", "-b", "/m", release, write={"/m": top}))
-        return archive({f"usr/lib/modules/{release}/{p.name}": p for p in folder.iterdir()})
+    return (cache.entry("initramfs", (root.name, _DEBIAN_PROGRAMS), fill) / "cpio").read_bytes()
 
 
-def build(ours: Modules, programs: Mapping[str, Path]) -> bytes:
+def install_kernel_modules(kernel: Kernel, top: Path) -> Path:
+    """Fills lib/modules/<release> under `top`, and returns that folder."""
+    folder = top / "lib/modules" / kernel.release()
+    folder.mkdir(parents=True)
+    indexes = [kernel.build / f"modules.{name}" for name in ("order", "builtin", "builtin.modinfo")]
+    for path in (*modules.listed(kernel.build), *indexes):
+        shutil.copy(path, folder)
+    return folder
+
+
+def install(ours: Modules, top: Path) -> Path:
+    """As `install_kernel_modules`, with our modules too, and indexed for modprobe."""
+    folder = install_kernel_modules(ours.kernel, top)
+    with cache.locked(ours.build):
+        for path in modules.listed(ours.build):
+            shutil.copy(path, folder)
+    output("depmod", roots.BOARD.command("depmod", "-b", "/m", folder.name, write={"/m": top}))
+    return folder
+
+
+def build(installed: Path, programs: Mapping[str, Path], guest: Guest) -> bytes:
     files: dict[str, Path] = {"init": CHECKOUT / "tools/init.sh"}
     files |= {f"usr/bin/{name}": path for name, path in programs.items()}
     files |= {str(name): CHECKOUT / name for name in checkout.files("samples")}
-    return _debian_part() + _modules_part(ours) + archive(files)
+    for path in filter(Path.is_file, installed.rglob("*")):
+        files[f"usr/lib/modules/{path.relative_to(installed.parent)}"] = path
+    return _debian_part(guest) + archive(files)

@@ -16,6 +16,7 @@ _SELECTED = "It has no prompt: enable a driver that selects it, such as CONFIG_V
 _NEEDED = {
     "MODULES": "Set it to y.",
     "OF": "Set it to y.",
+    "COMMON_CLK": "Set it to y.",
     "VIDEO_DEV": "Set it and CONFIG_MEDIA_SUPPORT to m or y.",
     "MEDIA_CONTROLLER": "Set it to y.",
     "VIDEO_V4L2_SUBDEV_API": _SELECTED,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from . import image, kernel, modules, roots
+from . import cache, guests, image, kernel, modules, roots
 from .modules import Modules
 from .programs import Program
 from .qemu import Machine
@@ -34,11 +34,12 @@ def prepare(flavour: str, programs: Sequence[Program], *, kunit: bool = True) ->
 
     def user_side() -> None:
         roots.COMPILER.path()
-        together(roots.BOARD.path, roots.GUEST.path)
+        together(roots.BOARD.path, guests.ARM64.programs().path)
         landed = [p for p in programs if (CHECKOUT / p.folder / "Cargo.lock").exists()]  # TEMP
         binaries.update({program.name: program.binary() for program in landed})
 
     together(kernel_side, user_side)
     ours = built[0]
-    initramfs = image.build(ours, binaries)
-    return Prepared(Machine(ours.kernel, initramfs), ours, flavour)
+    with cache.scratch() as top:
+        initramfs = image.build(image.install(ours, top), binaries, guests.ARM64)
+    return Prepared(Machine(ours.kernel, initramfs, guests.ARM64), ours, flavour)

@@ -2,34 +2,36 @@
 """`make matrix`: other architectures, compilers, options and series, and the install paths."""
 
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from . import cache, install, kernel, modules, roots, source
+from . import cache, guests, image, install, kernel, modules, roots, source
+from .guests import Guest
 from .kernel import Kernel
+from .modules import WITH_KUNIT, WITH_SIMULATOR
+from .qemu import Job, Machine
 from .results import Case, Suite, attempted, parse_ktap
 from .roots import KERNEL_BUILD_PACKAGES, Root
 from .steps import CHECKOUT, JOBS, Failure, logged, output, step, tail
 
-_OLDEST = Root(
-    "matrix-oldest",
-    "cross compilers and the oldest rustc",
-    f"""{KERNEL_BUILD_PACKAGES} bindgen clang gcc-aarch64-linux-gnu lld llvm qemu-system-arm
-    rust-src rustc rustfmt""",
+_GCC = Root(
+    "matrix-gcc",
+    "GCC for ARM",
+    f"""{KERNEL_BUILD_PACKAGES} bindgen gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf
+    qemu-system-arm rust-src rustc rustfmt""",
 )
 _NEWEST = Root(
     "matrix-newest",
     "Debian's newest rustc",
-    f"{KERNEL_BUILD_PACKAGES} bindgen clang libdw-dev zlib1g-dev "
+    f"{KERNEL_BUILD_PACKAGES} bindgen libdw-dev zlib1g-dev "
     + " ".join(f"{name}/{roots.SUITE}-backports" for name in ("rust-src", "rustc", "rustfmt")),
 )
-_EVERYTHING = (modules.WITH_SIMULATOR, modules.WITH_KUNIT)
 _KUNITCONFIG = "drivers/media/rust/.kunitconfig"
 
 
-def _no_warnings(printed: str, *, linked: bool = True) -> None:
-    """Without a linked kernel, modpost cannot know any symbol, and says so."""
-    expected = () if linked else ("WARNING: modpost:", "WARNING: Module.symvers")
+def _no_warnings(printed: str, expected: tuple[str, ...] = ()) -> None:
     lines = [line for line in printed.splitlines() if not line.startswith(expected)]
     if any("warning" in line.lower() for line in lines):
         raise Failure(f"The build gave warnings:\n{tail(chr(10).join(lines), 100)}")
@@ -42,7 +44,29 @@ def _as_user(target: Kernel, out: Path, *args: str) -> str:
         read={"/linux": target.source, "/kernel": target.build},
         write={"/out": out},
     )
-    return logged(f"make {args[0]}", command, cache.of_checkout() / "matrix.log", shown_lines=100)
+    log = cache.of_checkout() / f"matrix-{target.build.name}.log"
+    return logged(f"make {args[0]}", command, log, shown_lines=100)
+
+
+def _installs_and_loads_by_alias(target: Kernel, guest: Guest) -> None:
+    with cache.scratch() as out:
+        _no_warnings(_as_user(target, out, "modules", WITH_SIMULATOR))
+        installed = image.install_kernel_modules(target, out)
+        _no_warnings(_as_user(target, out, "modules_install", "INSTALL_MOD_PATH=/out"))
+        machine = Machine(target, image.build(installed, {}, guest), guest)
+    script = (CHECKOUT / "tools/coldplug.sh").read_text()
+    job = Job(
+        f"coldplug-{guest.debian_name}", f"set -x\n{script}", modules=(), wait_for_nodes=False
+    )
+    outcome = machine.run(job)
+    if outcome.status:
+        outcome.problems.append(tail(outcome.output))
+    outcome.check()
+
+
+def _test_kernel() -> list[Case]:
+    check = partial(_installs_and_loads_by_alias, kernel.for_tests("default"), guests.ARM64)
+    return [attempted("external_modules_install_and_load_by_alias", check)]
 
 
 @dataclass(frozen=True)
@@ -52,8 +76,8 @@ class _Unlinked:
     name: str
     root: Root
     variables: tuple[str, ...]
-    fragments: tuple[str, ...]
-    options: tuple[str, ...] = _EVERYTHING
+    fragments: Sequence[str]
+    options: Sequence[str] = (WITH_SIMULATOR, WITH_KUNIT)
     series: str = source.SERIES
 
     def prepared(self) -> Kernel:
@@ -69,69 +93,75 @@ class _Unlinked:
         return Kernel(cache.entry("kernel-matrix", inputs, fill), tree, self.root, self.variables)
 
     def run(self) -> list[Case]:
+        # Without a linked kernel, modpost cannot know any symbol, and says so.
+        expected = ("WARNING: modpost:", "WARNING: Module.symvers", "         You ")
         with cache.scratch() as out:
             args = ("modules", "KBUILD_MODPOST_WARN=1", *self.options)
-            _no_warnings(_as_user(self.prepared(), out, *args), linked=False)
+            _no_warnings(_as_user(self.prepared(), out, *args), expected)
         return [Case("compiles_without_warnings")]
 
 
 _UNLINKED = (
     _Unlinked(
         "arm64-gcc-options-off",
-        _OLDEST,
+        _GCC,
         ("ARCH=arm64", "CROSS_COMPILE=aarch64-linux-gnu-"),
-        ("minimal",),
+        ["minimal"],
         options=(),
     ),
     _Unlinked(
-        "x86-64-gcc-newest-rustc", _NEWEST, ("ARCH=x86_64",), ("minimal", "optional", "x86-64")
+        "x86-64-gcc-newest-rustc", _NEWEST, ("ARCH=x86_64",), ["minimal", "optional", "x86-64"]
     ),
     _Unlinked(
         "arm64-clang-oldest-series",
-        _OLDEST,
+        roots.COMPILER,
         ("ARCH=arm64", "LLVM=1"),
-        ("minimal", "optional"),
+        ["minimal", "optional"],
         series=source.OLDEST_SERIES,
     ),
 )
 
 
 class _Arm:
-    """One whole 32-bit kernel, with the project installed in its tree.
+    """One whole 32-bit kernel, which takes the project in each of the three ways.
 
     Linking it shows that nothing needs libgcc's 64-bit division.
     """
 
+    CROSS_COMPILE = f"{guests.ARM.triplet}-"
+
     def __init__(self) -> None:
         pristine = source.fetched(source.SERIES)
-        self.wanted = kernel.fragments("minimal", "optional", "arm")
+        self.wanted = kernel.fragments("base", "arm")
 
         def fill(path: Path) -> None:
             shutil.rmtree(path / "linux", ignore_errors=True)
             output("Copying the kernel's source", ["cp", "-al", pristine, path / "linux"])
-            (path / "build").mkdir(exist_ok=True)
+            (path / "arm").mkdir(exist_ok=True)
 
-        self.top = cache.entry("kernel-arm", kernel.identity(pristine, _OLDEST, self.wanted), fill)
-        self.kernel = Kernel(
-            self.top / "build", self.top / "linux", _OLDEST, ("ARCH=arm", "LLVM=1")
-        )
+        # Make follows changes of the options.
+        self.top = cache.entry("kernel-arm", kernel.identity(pristine, _GCC, {}), fill)
+        variables = ("ARCH=arm", f"CROSS_COMPILE={self.CROSS_COMPILE}")
+        self.kernel = Kernel(self.top / "arm", self.top / "linux", _GCC, variables)
 
     def _kunit_py(self, build: Path, verb: str, *args: str) -> str:
-        command = _OLDEST.command(
-            *("tools/testing/kunit/kunit.py", verb, "--arch=arm", "--make_options=LLVM=1"),
-            *("--build_dir=/kernel", f"--kunitconfig={_KUNITCONFIG}", *args),
+        command = _GCC.command(
+            *("tools/testing/kunit/kunit.py", verb, "--arch=arm", "--build_dir=/kernel"),
+            *(f"--cross_compile={self.CROSS_COMPILE}", f"--kunitconfig={_KUNITCONFIG}", *args),
             read={"/linux": self.kernel.source},
             write={"/kernel": build},
             cwd="/linux",
         )
         return logged(f"kunit.py {verb}", command, self.top / "kunit.log", shown_lines=100)
 
-    def _configure(self, drivers: str) -> None:
-        ours = kernel.options((CHECKOUT / _KUNITCONFIG).read_text())
-        names = (*modules.DRIVERS, "analog_sim")
-        self.kernel.configure(
-            self.wanted | ours | {f"CONFIG_VIDEO_{name.upper()}": drivers for name in names}
-        )
+    def _configure(self, ours: str) -> None:
+        names = ("ISL9800X", "ADV728X", "ANALOG_SIM")
+        tests = {"CONFIG_VIDEO_RUST_KUNIT_TEST": "y"} if ours == "y" else {}
+        self.kernel.configure(self.wanted | tests | {f"CONFIG_VIDEO_{n}": ours for n in names})
+
+    def _build(self, ours: str, *targets: str) -> None:
+        self._configure(ours)
+        _no_warnings(self.kernel.compile("-s", f"-j{JOBS}", *targets))
 
     def a_second_installation_changes_nothing(self) -> None:
         install.into_tree(self.kernel.source)
@@ -142,25 +172,21 @@ class _Arm:
         with cache.scratch() as build:
             self._kunit_py(build, "config")
 
-    def builds_in_tree_as_modules(self) -> None:
-        self._configure("m")
-        with step("building a 32-bit ARM kernel", "6 min the first time"):
-            _no_warnings(self.kernel.compile("-s", f"-j{JOBS}", "vmlinux", "modules"))
+    def the_tree_builds_without_the_drivers(self) -> None:
+        with step("building a 32-bit ARM kernel", "7 min the first time"):
+            self._build("n", "zImage", "modules")
+
+    def external_modules_install_and_load_by_alias(self) -> None:
+        _installs_and_loads_by_alias(self.kernel, guests.ARM)
+
+    def builds_in_the_tree_as_modules(self) -> None:
+        self._build("m", "modules")
         built = {path.stem for path in modules.listed(self.kernel.build)}
         if missing := {*modules.DRIVERS, "analog-sim"} - built:
             raise Failure(f"There is no module {min(missing)}.")
 
-    def builds_and_installs_out_of_tree(self) -> None:
-        with cache.scratch() as out:
-            _no_warnings(_as_user(self.kernel, out, "modules"))
-            _as_user(self.kernel, out, "modules_install", "INSTALL_MOD_PATH=/out")
-            aliases = "".join(path.read_text() for path in out.glob("lib/modules/*/modules.alias"))
-        for alias in ("Cisil,isl98002 isl9800x", "Cadi,adv7282-m adv728x"):
-            if alias not in aliases:
-                raise Failure(f"modules.alias has no line that ends in {alias}.")
-
     def builds_in_and_passes_kunit_py(self) -> None:
-        # kunit.py would fill in Kconfig's defaults, which make a far larger kernel.
+        # kunit.py would fill in Kconfig's defaults, which make another and larger kernel.
         self._configure("y")
         shutil.copy(self.kernel.build / ".config", self.kernel.build / "small.config")
         small = ("--kunitconfig=/kernel/small.config", f"--jobs={JOBS}", "--timeout=1800")
@@ -170,8 +196,9 @@ class _Arm:
         checks = (
             self.a_second_installation_changes_nothing,
             self.the_kunitconfig_is_complete,
-            self.builds_in_tree_as_modules,
-            self.builds_and_installs_out_of_tree,
+            self.the_tree_builds_without_the_drivers,
+            self.external_modules_install_and_load_by_alias,
+            self.builds_in_the_tree_as_modules,
             self.builds_in_and_passes_kunit_py,
         )
         log = self.kernel.build / "test.log"
@@ -182,6 +209,7 @@ class _Arm:
 
 
 SUITES = (
+    Suite("arm64-clang-external", _test_kernel),
     *(Suite(build.name, build.run) for build in _UNLINKED),
-    Suite("arm-clang-in-tree", lambda: _Arm().run()),
+    Suite("arm-gcc-every-way", lambda: _Arm().run()),
 )

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import cache, devicetree, image, roots
+from .guests import Guest
 from .kernel import Kernel
 from .modules import DRIVERS
 from .steps import JOBS, OUT, Command, Failure, tail
@@ -63,6 +64,7 @@ class Outcome:
 class Machine:
     kernel: Kernel
     initramfs: bytes
+    guest: Guest
 
     def _command(self, job: Job, folder: Path, *options: str) -> Command:
         variables = {
@@ -76,15 +78,15 @@ class Machine:
         (folder / "initramfs").write_bytes(self.initramfs + own)
 
         arguments = ("console=ttyAMA0", "panic=-1", "oops=panic", *job.kernel_arguments)
-        argv = [*devicetree.MACHINE, "-no-reboot", *options]
-        argv += ["-kernel", "/kernel/arch/arm64/boot/Image", "-initrd", "/run/initramfs"]
+        argv = [*self.guest.qemu(), "-no-reboot", *options]
+        argv += ["-kernel", f"/kernel/{self.guest.kernel_image}", "-initrd", "/run/initramfs"]
         argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device"]
         for port in ("output", "files"):
             (folder / port).touch()
             argv += ["-chardev", f"file,id={port},path=/run/{port}"]
             argv += ["-device", f"virtserialport,chardev={port},name={port}"]
         if job.board:
-            devicetree.build_to_boot(job.board, folder / "board.dtb")
+            devicetree.build_to_boot(job.board, folder / "board.dtb", self.guest)
             argv += ["-dtb", "/run/board.dtb"]
         return roots.BOARD.command(
             *argv, read={"/kernel": self.kernel.build}, write={"/run": folder, "/logs": _logs()}
@@ -94,7 +96,7 @@ class Machine:
         """Boots, runs the job and powers off. With `echo` its output appears as it is made."""
         log = _logs() / f"{job.name}.log"
         log.write_text("")
-        options = ["-serial", f"file:/logs/{log.name}"]
+        options = ["-serial", f"file:/logs/{log.name}", "-monitor", "stdio"]
         options += ["-icount", "shift=0,sleep=off"] if job.icount else []
         with cache.scratch() as folder:
             ended = _supervise(self._command(job, folder, *options), folder, job.timeout_s, echo)
@@ -129,7 +131,7 @@ def _supervise(command: Command, folder: Path, timeout_s: float, echo: bool) -> 
     with (
         (folder / "stderr").open("w") as stderr,
         (folder / "output").open("rb") as output,
-        subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=stderr) as qemu,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stderr, stderr=stderr) as qemu,
     ):
         try:
             running = True
@@ -142,7 +144,8 @@ def _supervise(command: Command, folder: Path, timeout_s: float, echo: bool) -> 
                     sys.stdout.buffer.write(output.read())
                     sys.stdout.buffer.flush()
         finally:
-            qemu.terminate()
+            # Through its monitor: a signal may not reach a sandbox that sudo has made.
+            qemu.communicate(b"quit\n")
     if not running and qemu.returncode:
         raise Failure(f"QEMU failed:\n{(folder / 'stderr').read_text()}")
     return not running

@@ -153,9 +153,3 @@ CHECKS = Root(
     """ca-certificates cpp device-tree-compiler dt-schema mypy perl python3-pip python3-sphinx
     shellcheck yamllint""",
 )
-GUEST = Root(
-    "guest",
-    "the guest's programs",
-    "busybox-static i2c-tools v4l-utils",
-    ("--variant=extract", "--architectures=arm64"),
-)
