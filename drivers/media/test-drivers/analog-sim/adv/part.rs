@@ -28,7 +28,7 @@ pub(super) struct Part {
 
 impl Part {
     pub(super) fn named(name: &str) -> Option<Self> {
-        let (family, package) = name.split_once('-').unwrap_or((name, ""));
+        let (family, package) = name.split_at(name.find('-').unwrap_or(name.len()));
         let (number, ident) = match family.strip_prefix("adv")? {
             "7280a" => ("7280", IDENT_A),
             "7281a" => ("7281", IDENT_A),
@@ -37,9 +37,9 @@ impl Part {
         };
         let bonding = match (number, package) {
             ("7280", "") => FIRST_FOUR,
-            ("7280", "m") | ("7281", "ma") => EIGHT,
+            ("7280", "-m") | ("7281", "-ma") => EIGHT,
             ("7281" | "7282", "") => OUTER_FOUR,
-            ("7281" | "7282", "m") => SIX,
+            ("7281" | "7282", "-m") => SIX,
             _ => return None,
         };
         Some(Self {
@@ -48,7 +48,7 @@ impl Part {
             mipi: !package.is_empty(),
             deinterlacer: number != "7281",
             differential: number != "7280",
-            diagnostics: number != "7280" && package != "ma",
+            diagnostics: number != "7280" && package != "-ma",
         })
     }
 
