@@ -31,7 +31,6 @@ impl Part {
         let (family, package) = name.split_at(name.find('-').unwrap_or(name.len()));
         let (number, ident) = match family.strip_prefix("adv")? {
             "7280a" => ("7280", IDENT_A),
-            "7281a" => ("7281", IDENT_A),
             "7282a" => ("7282", IDENT_A),
             number => (number, IDENT),
         };
