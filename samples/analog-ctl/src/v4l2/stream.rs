@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Captures single frames from a running stream.
+//!
+//! A frame that was under way while a setting changed shows neither the old setting nor the new.
+//! Receivers differ in what their timestamps mean, so the rule here needs none: a frame counts
+//! only if its buffer was queued after it was asked for. Buffers are queued as sparingly as the
+//! receiver allows, which keeps the number of frames to throw away small.
+
+use super::abi::{self, Buffer, Location, Plane, Request};
+use super::node::Node;
+use super::video::{Image, Video};
+use crate::interrupt;
+use crate::picture::Picture;
+use anyhow::{ensure, Context, Result};
+use memmap2::{Mmap, MmapOptions};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+const BUFFERS: u32 = 4;
+/// After this long without a frame, the receiver is taken to need one more buffer in its queue.
+const PATIENCE: Duration = Duration::from_secs(1);
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Free,
+    /// Queued before the present request.
+    Stale,
+    Fresh,
+}
+
+pub struct Stream {
+    video: Rc<Video>,
+    image: Image,
+    buffers: Vec<(Mmap, State)>,
+    /// How many buffers are kept queued while a frame is awaited.
+    depth: usize,
+    /// Frames received, used or not; two fields are one frame.
+    received: u32,
+}
+
+impl Stream {
+    pub fn start(video: Rc<Video>, image: Image) -> Result<Self> {
+        let path = video.node.path.clone();
+        let mut stream = Self {
+            video,
+            depth: 1 + usize::from(image.alternate),
+            image,
+            buffers: Vec::new(),
+            received: 0,
+        };
+        let started = stream.map_and_start();
+        started.with_context(|| format!("cannot stream from {}", path.display()))?;
+        Ok(stream)
+    }
+
+    fn map_and_start(&mut self) -> Result<()> {
+        for index in 0..self.request_buffers(BUFFERS)? {
+            let (_, plane) = self.exchange(abi::VIDIOC_QUERYBUF, index)?;
+            // SAFETY: The kernel fills in `offset` for memory-mapped buffers.
+            let offset = unsafe { plane.location.offset };
+            let mut options = MmapOptions::new();
+            options.offset(offset.into()).len(plane.length as usize);
+            // SAFETY: The memory changes only while its buffer is queued, and is read only while
+            // it is not.
+            let memory = unsafe { options.map(&self.video.node.file) }?;
+            self.buffers.push((memory, State::Free));
+        }
+        self.video
+            .node
+            .call(abi::VIDIOC_STREAMON, self.video.kind)?;
+        Ok(())
+    }
+
+    fn request_buffers(&self, count: u32) -> Result<u32> {
+        let request = abi::RequestBuffers {
+            count,
+            kind: self.video.kind,
+            memory: abi::MEMORY_MMAP,
+            ..Default::default()
+        };
+        Ok(self.video.node.call(abi::VIDIOC_REQBUFS, request)?.count)
+    }
+
+    /// Runs a buffer ioctl. The plane describes the memory for either kind of node.
+    fn exchange(&self, request: Request<Buffer>, index: u32) -> Result<(Buffer, Plane)> {
+        let mut plane = Plane::default();
+        let mut buffer = Buffer {
+            index,
+            kind: self.video.kind,
+            memory: abi::MEMORY_MMAP,
+            ..Default::default()
+        };
+        if self.video.is_multiplanar() {
+            let address = &raw mut plane as usize;
+            (buffer.location, buffer.length) = (Location { address }, 1);
+        }
+        self.video.node.call_in_place(request, &mut buffer)?;
+        if !self.video.is_multiplanar() {
+            (plane.location, plane.length) = (buffer.location, buffer.length);
+        }
+        Ok((buffer, plane))
+    }
+
+    fn top_up(&mut self) -> Result<()> {
+        for index in 0..self.buffers.len() {
+            let queued = self.buffers.iter().filter(|b| b.1 != State::Free).count();
+            if queued < self.depth && self.buffers[index].1 == State::Free {
+                self.exchange(abi::VIDIOC_QBUF, index as u32)?;
+                self.buffers[index].1 = State::Fresh;
+            }
+        }
+        Ok(())
+    }
+
+    fn fields(&self) -> usize {
+        1 + usize::from(self.image.alternate)
+    }
+
+    pub fn height(&self) -> usize {
+        self.image.height * self.fields()
+    }
+
+    pub fn frames(&self) -> u32 {
+        self.received.div_ceil(self.fields() as u32)
+    }
+
+    /// The given rows of a frame that began after this call. Two fields are woven into one frame.
+    pub fn capture(&mut self, rows: &[usize]) -> Result<Picture> {
+        let captured = self.capture_fields(rows);
+        captured.with_context(|| format!("cannot capture from {}", self.video.node.path.display()))
+    }
+
+    fn capture_fields(&mut self, rows: &[usize]) -> Result<Picture> {
+        for (_, state) in self.buffers.iter_mut().filter(|b| b.1 == State::Fresh) {
+            *state = State::Stale;
+        }
+        let fields = self.fields();
+        let mut picture = Picture::new(self.image.width, rows.len(), self.image.encoding);
+        let mut missing = vec![true; fields];
+        let deadline = Instant::now() + TIMEOUT;
+        while missing.contains(&true) {
+            ensure!(
+                Instant::now() < deadline,
+                "no good frame in {} s",
+                TIMEOUT.as_secs()
+            );
+            // The second field's buffer is normally in the queue already.
+            let fresh = self.buffers.iter().any(|b| b.1 == State::Fresh);
+            if !fresh || self.depth > fields {
+                self.top_up()?;
+            }
+            let report = Node::poll(&[&self.video.node], libc::POLLIN, Some(PATIENCE))?;
+            interrupt::check()?;
+            if report == [0] {
+                self.depth += 1;
+                continue;
+            }
+            let (buffer, plane) = self.exchange(abi::VIDIOC_DQBUF, 0)?;
+            self.received += 1;
+            let slot = self.buffers.get_mut(buffer.index as usize);
+            let (memory, state) = slot.context("the receiver returned an unknown buffer")?;
+            let fresh = std::mem::replace(state, State::Free) == State::Fresh;
+            if !fresh || buffer.flags & abi::BUF_FLAG_ERROR != 0 {
+                continue;
+            }
+            let field = usize::from(self.image.alternate && buffer.field == abi::FIELD_BOTTOM);
+            let length = self.image.layout.row_bytes(self.image.width);
+            for (to, row) in rows
+                .iter()
+                .enumerate()
+                .filter(|(_, row)| *row % fields == field)
+            {
+                let start = plane.data_offset as usize + row / fields * self.image.stride;
+                let bytes = memory.get(start..start + length);
+                let bytes = bytes.context("the buffer is smaller than its format")?;
+                self.image.layout.unpack(bytes, picture.row_mut(to));
+            }
+            missing[field] = false;
+        }
+        Ok(picture)
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        // These fail only if the device has gone, and the next call on it says so.
+        let _ = self.video.node.call(abi::VIDIOC_STREAMOFF, self.video.kind);
+        self.buffers.clear();
+        let _ = self.request_buffers(0);
+    }
+}
