@@ -16,6 +16,9 @@ _KERNELS_OWN = (
     "clock/fixed-clock.yaml",
     "display/connector/analog-tv-connector.yaml",
     "display/connector/vga-connector.yaml",
+    "media/brcm,bcm2835-unicam.yaml",
+    "media/renesas,vin.yaml",
+    "pinctrl/renesas,pfc.yaml",
     "regulator/fixed-regulator.yaml",
     "vendor-prefixes.yaml",
 )
@@ -104,3 +107,22 @@ def boards() -> list[Case]:
         else:
             cases.append(Case(str(name), problems or None))
     return cases
+
+
+def _overlay(name: Path) -> None:
+    """What is said of the board without the overlay does not count."""
+    stated = re.search(r"Base: (\S+)", (CHECKOUT / name).read_text())
+    if not stated:
+        raise Failure("It does not name the kernel's board that it is for, after `Base:`.")
+    with cache.scratch() as folder:
+        devicetree.build(source.tree() / stated[1], folder / "base.dtb", "-q", "-@")
+        warnings = devicetree.build(CHECKOUT / name, folder / "overlay.dtbo").splitlines()
+        apply = ("fdtoverlay", "-i", "base.dtb", "-o", "applied.dtb", "overlay.dtbo")
+        silent("fdtoverlay", roots.BOARD.command(*apply, write={"/dt": folder}, cwd="/dt"))
+        found = _complaints(folder)
+    if problems := warnings + [text for text in found["applied"] if text not in found["base"]]:
+        raise Failure("\n".join(problems))
+
+
+def overlays() -> list[Case]:
+    return [attempted(str(name), partial(_overlay, name)) for name in checkout.named("*.dtso")]

@@ -98,5 +98,6 @@ def suites(flavour: str, substring: str = "") -> list[Suite]:
         "ruff": _ruff,
     }
     every = [Suite("dt-bindings", bindings.schemas), Suite("dt-boards", bindings.boards)]
+    every.append(Suite("dt-overlays", bindings.overlays))
     every += [Suite(name, partial(alone, name, check)) for name, check in checks.items()]
     return chosen(every, substring)
