@@ -97,6 +97,28 @@ unsigned int v4l2_rust_node_references(struct video_device *node)
 	return kref_read(&node->dev.kobj.kref);
 }
 
+/* Takes a node out of the media graph, so that its last close leaves the graph alone. */
+void v4l2_rust_node_leave_graph(struct video_device *node)
+{
+	struct media_device *mdev = node->v4l2_dev->mdev;
+	struct media_interface *intf;
+
+	if (!mdev || !node->intf_devnode)
+		return;
+
+	guard(mutex)(&mdev->graph_mutex);
+
+	intf = &node->intf_devnode->intf;
+	if (!intf->graph_obj.mdev)
+		return;
+
+	/* media_gobj_destroy() is not exported. */
+	__media_remove_intf_links(intf);
+	list_del(&intf->graph_obj.list);
+	intf->graph_obj.mdev = NULL;
+	mdev->topology_version++;
+}
+
 /* regmap */
 
 static bool every_register(struct device *dev, unsigned int reg)

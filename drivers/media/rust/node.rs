@@ -2,13 +2,14 @@
 
 //! The device node, which can outlive the binding of the subdevice and of its receiver.
 //!
-//! The V4L2 core leaves four gaps when a subdevice is unregistered, and this file closes them:
+//! The V4L2 core leaves five gaps when a subdevice is unregistered, and this file closes them:
 //!
 //! - `open()` and the control ioctls follow `sd->v4l2_dev`, which unregistering clears without
 //!   waiting for them.
 //! - The core writes to the subdevice after `internal_ops->release`, so that cannot free it.
 //! - While a file is open on the old node, a receiver that binds again gets no new one.
 //! - `sd->devnode` is set before the node can take events.
+//! - The last close takes the node out of the media graph without the graph's lock.
 
 use core::ptr;
 
@@ -152,13 +153,9 @@ pub(crate) unsafe extern "C" fn unregistered(sd: *mut bindings::v4l2_subdev) {
 
     {
         let locked = subdev.lock();
-        let node = locked.node().get();
-        // Nothing else ends a blocking `VIDIOC_DQEVENT`.
-        // SAFETY: `node.device` is NULL, which is accepted, or alive.
-        unsafe { bindings::v4l2_event_queue(node.device, &crate::event::source_change()) };
         locked.node().set(Node {
             has_receiver: false,
-            ..node
+            ..locked.node().get()
         });
     }
 
@@ -170,7 +167,8 @@ pub(crate) unsafe extern "C" fn unregistered(sd: *mut bindings::v4l2_subdev) {
         let _ = subdev.to_arc().into_raw();
 
         // SAFETY: The node is registered, so it has a reference and `release` is not being read.
-        // Another reference keeps it alive until the end of this block.
+        // Another reference keeps it alive until the end of this block, and the receiver's devices
+        // outlast this call.
         unsafe {
             (*device).release = Some(release);
             base::get_device(&raw mut (*device).dev);
@@ -178,6 +176,9 @@ pub(crate) unsafe extern "C" fn unregistered(sd: *mut bindings::v4l2_subdev) {
             wait_for_opens(subdev, device);
             // An ioctl checks under this lock that the node is registered.
             drop(subdev.ioctl_lock.lock());
+            // Nothing else ends a blocking `VIDIOC_DQEVENT`, and no new one can begin now.
+            bindings::v4l2_event_queue(device, &crate::event::source_change());
+            bindings::v4l2_rust_node_leave_graph(device);
             base::put_device(&raw mut (*device).dev);
         }
     }
