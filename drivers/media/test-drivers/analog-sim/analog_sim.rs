@@ -1,26 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! A simulated analog video capture board.
+//!
+//! All of the board's behaviour is here, as plain data that is told the time. The C files in
+//! `host/` register it with the subsystems for which the kernel crate has no provider side (I2C,
+//! GPIO, interrupts, regulators and clocks), and call it through [`ffi`].
+//!
+//! See `Documentation/simulator.rst`.
 
-#![allow(dead_code)]
+#![deny(unsafe_code)]
 
+mod adv;
+mod bus;
 mod chip;
+#[allow(unsafe_code)]
+mod ffi;
+mod files;
+mod isl;
 mod math;
+mod part;
+mod pins;
+mod socket;
+#[cfg(CONFIG_VIDEO_RUST_KUNIT_TEST)]
+#[allow(unsafe_code, reason = "the KUnit macros")]
+mod tests;
 mod text;
+mod wiring;
 
-use kernel::prelude::*;
-
-module! {
-    type: AnalogSim,
-    name: "analog_sim",
-    description: "Simulated analog video capture board",
-    license: "GPL",
-}
-
-struct AnalogSim;
-
-impl kernel::Module for AnalogSim {
-    fn init(_module: &'static ThisModule) -> Result<Self> {
-        Ok(Self)
-    }
-}
+#[cfg(CONFIG_VIDEO_RUST_KUNIT_TEST)]
+#[allow(dead_code, reason = "only a failed assertion prints")]
+const __LOG_PREFIX: &[u8] = b"analog_sim\0";

@@ -43,6 +43,15 @@ const NEEDS: [(Input, &str); 9] = [
     (Input::Reset, "RESET is low"),
 ];
 
+/// The ISL98001's external low-voltage rails, and the rail that each must not come up before
+/// ("Reducing Power Dissipation"). The ISL98002's datasheets ask for no order.
+const RAIL_ORDER: [(Supply, Supply); 4] = [
+    (Supply::Vadc, Supply::Va),
+    (Supply::Vcore, Supply::Vd),
+    (Supply::Vcoreadc, Supply::Vd),
+    (Supply::Vpll, Supply::Vd),
+];
+
 /// The check of the registers at each captured frame.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Audit {
@@ -80,6 +89,17 @@ impl Isl {
             cx.violation(format_args!("bus access while {why}"));
             Err(Nak)
         })
+    }
+
+    fn check_rail_order(&self, cx: &mut Context, risen: Supply) {
+        let Some(&(_, first)) = RAIL_ORDER.iter().find(|rule| rule.0 == risen) else {
+            return;
+        };
+        for ((need, why), high) in NEEDS.iter().zip(self.inputs) {
+            if *need == Input::Supply(first) && !high {
+                cx.violation(format_args!("a low-voltage rail came up while {why}"));
+            }
+        }
     }
 
     fn reset(&mut self, cx: &mut Context) {
@@ -169,6 +189,7 @@ impl Chip for Isl {
             }
             (Input::Clock, false) => self.sync.halt(cx),
             (_, false) => self.reset(cx),
+            (Input::Supply(rail), true) if !self.part.isl98002 => self.check_rail_order(cx, rail),
             (_, true) => {}
         }
         self.update(cx);
