@@ -52,6 +52,7 @@ macro_rules! menu {
 
 enum Kind {
     Integer,
+    Bitmask,
     Integer64,
     Boolean,
     Menu(&'static [Label]),
@@ -68,6 +69,7 @@ pub struct Control {
     kind: Kind,
     min: i64,
     max: i64,
+    step: u32,
     default: i64,
     flags: u32,
     skip: u64,
@@ -82,6 +84,7 @@ impl Control {
             kind,
             min,
             max,
+            step: 1,
             default,
             flags: 0,
             skip: 0,
@@ -97,6 +100,11 @@ impl Control {
     /// A 64-bit integer in `min..=max` that only the driver sets, such as the pixel rate.
     pub const fn integer64(id: u32, min: i64, max: i64, default: i64) -> Self {
         Self::new(id, Kind::Integer64, min, max, default).read_only()
+    }
+
+    /// Any combination of the bits in `mask`, none by default.
+    pub const fn bitmask(id: u32, mask: u32) -> Self {
+        Self::new(id, Kind::Bitmask, 0, mask as i64, 0)
     }
 
     /// A switch.
@@ -119,6 +127,12 @@ impl Control {
     /// Names a private control. Userspace sees 31 bytes of `name`.
     pub const fn named(mut self, name: &'static CStr) -> Self {
         self.name = Some(name);
+        self
+    }
+
+    /// Has an integer rounded to a multiple of `step` above its minimum.
+    pub const fn step(mut self, step: u32) -> Self {
+        self.step = step;
         self
     }
 
@@ -271,7 +285,8 @@ impl Handler {
         };
 
         (config.type_, config.step) = match control.kind {
-            Kind::Integer => (bindings::V4L2_CTRL_TYPE_INTEGER, 1),
+            Kind::Integer => (bindings::V4L2_CTRL_TYPE_INTEGER, control.step.into()),
+            Kind::Bitmask => (bindings::V4L2_CTRL_TYPE_BITMASK, 0),
             Kind::Integer64 => (bindings::V4L2_CTRL_TYPE_INTEGER64, 1),
             Kind::Boolean => (bindings::V4L2_CTRL_TYPE_BOOLEAN, 1),
             Kind::Menu(labels) => {
