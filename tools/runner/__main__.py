@@ -42,10 +42,6 @@ def _user_job(name: str, script: str) -> tuple[Machine, Job]:
     job = Job(name, script, board, timeout_s=options.number("TIMEOUT", 1) or Job.timeout_s)
     extra = options.path("MODULES")
     prepared = machine.prepare(_flavour(), [ANALOG_CTL])
-    from . import modules  # TEMP
-
-    have = [p.stem for p in modules.listed(prepared.modules.build)]  # TEMP
-    job = replace(job, modules=[m for m in job.modules if m in have])  # TEMP
     return prepared.with_modules(extra) if extra else prepared.machine, job
 
 

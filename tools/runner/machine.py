@@ -9,7 +9,7 @@ from . import cache, guests, image, kernel, modules, roots
 from .modules import Modules
 from .programs import Program
 from .qemu import Machine
-from .steps import CHECKOUT, together
+from .steps import together
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,7 @@ def prepare(flavour: str, programs: Sequence[Program], *, kunit: bool = True) ->
     def user_side() -> None:
         roots.COMPILER.path()
         together(roots.BOARD.path, guests.ARM64.programs().path)
-        landed = [p for p in programs if (CHECKOUT / p.folder / "Cargo.lock").exists()]  # TEMP
-        binaries.update({program.name: program.binary() for program in landed})
+        binaries.update({program.name: program.binary() for program in programs})
 
     together(kernel_side, user_side)
     ours = built[0]
