@@ -53,8 +53,11 @@ impl Bench {
     }
 }
 
+/// A chip that is set up for VGA, whose negative VSYNC needs an active-low coast.
 fn vga() -> Result<Bench> {
-    Bench::with_source(format_args!("{VGA} phase=20"))
+    let mut bench = Bench::with_source(format_args!("{VGA} phase=20"))?;
+    bench.write(&[0x25, 0x02])?;
+    Ok(bench)
 }
 
 #[kunit_tests(analog_sim_isl_picture)]
