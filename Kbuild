@@ -5,8 +5,8 @@
 # CONFIG_VIDEO_ANALOG_SIM=m or CONFIG_VIDEO_RUST_KUNIT_TEST=y adds to the build.
 
 CONFIG_VIDEO_V4L2_RUST := m
-CONFIG_VIDEO_ISL9800X ?= $(if $(wildcard $(src)/drivers/media/i2c/isl9800x/isl9800x.rs),m)
-CONFIG_VIDEO_ADV728X ?= $(if $(wildcard $(src)/drivers/media/i2c/adv728x/adv728x.rs),m)
+CONFIG_VIDEO_ISL9800X ?= m
+CONFIG_VIDEO_ADV728X ?= m
 
 ifeq ($(CONFIG_VIDEO_RUST_KUNIT_TEST),y)
 export KBUILD_RUSTFLAGS_MODULE += --cfg CONFIG_VIDEO_RUST_KUNIT_TEST
@@ -15,5 +15,5 @@ endif
 media-dir := drivers/media/
 include $(src)/drivers/media/rust/Makefile
 
-obj-$(CONFIG_VIDEO_ANALOG_SIM) += $(if $(wildcard $(src)/drivers/media/test-drivers/analog-sim/Makefile),drivers/media/test-drivers/analog-sim/)
+obj-$(CONFIG_VIDEO_ANALOG_SIM) += drivers/media/test-drivers/analog-sim/
 export CONFIG_VIDEO_ANALOG_SIM

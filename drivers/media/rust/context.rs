@@ -60,7 +60,7 @@ impl<'a> Context<'a> {
     }
 
     /// Records a control's new value and tells its subscribers. The driver is not called back.
-    /// Like the two methods below, it ignores a control that was never added.
+    /// Like the method below, it ignores a control that was never added.
     pub fn set_control(&mut self, id: u32, value: impl Into<i64>) -> Result {
         self.locked.set_control(id, value.into())
     }
@@ -68,10 +68,5 @@ impl<'a> Context<'a> {
     /// Flags a control as having an effect in the present state, or not.
     pub fn activate_control(&mut self, id: u32, active: bool) {
         self.locked.activate_control(id, active);
-    }
-
-    /// Makes setting a control fail with `EBUSY`, for the driver too, or allows it again.
-    pub fn grab_control(&mut self, id: u32, grabbed: bool) {
-        self.locked.grab_control(id, grabbed);
     }
 }

@@ -391,13 +391,6 @@ impl Locked<'_> {
             unsafe { bindings::v4l2_ctrl_activate(control, active) };
         }
     }
-
-    pub(crate) fn grab_control(&self, id: u32, grabbed: bool) {
-        if let Some(control) = self.control(id) {
-            // SAFETY: The control is valid and its lock is held.
-            unsafe { bindings::__v4l2_ctrl_grab(control, grabbed) };
-        }
-    }
 }
 
 /// The values that the controls of a cluster are about to take, each within its range.

@@ -2,7 +2,7 @@
 
 //! What a subdevice driver implements.
 
-use kernel::{error::VTABLE_DEFAULT_ERROR, i2c, of, prelude::*, time::Delta};
+use kernel::{error::VTABLE_DEFAULT_ERROR, of, prelude::*, time::Delta};
 
 use crate::{
     controls::Values,
@@ -22,14 +22,11 @@ pub type StdId = u64;
 /// [`unbind`](Self::unbind). The operation behind a method that is not implemented stays NULL.
 #[vtable]
 pub trait Driver: Send + Sized + 'static {
-    /// What the match tables say about a part.
+    /// What the match table says about a part.
     type IdInfo: 'static;
 
     /// The device tree match table.
     const OF_ID_TABLE: of::IdTable<Self::IdInfo>;
-
-    /// The table for boards without a device tree. It takes precedence where both match.
-    const I2C_ID_TABLE: Option<i2c::IdTable<Self::IdInfo>> = None;
 
     /// The entity's `MEDIA_ENT_F_*` function.
     const FUNCTION: u32;
@@ -145,11 +142,6 @@ pub trait Driver: Send + Sized + 'static {
     /// Stops the stream. A receiver cannot keep streaming, so an error is logged and the stream
     /// counts as stopped: the driver has to bring the chip into line later.
     fn disable_stream(&mut self, cx: &mut Context<'_>) -> Result;
-
-    /// How many frames at the start of a stream a receiver should drop.
-    fn frames_to_skip(&self) -> u32 {
-        build_error!(VTABLE_DEFAULT_ERROR)
-    }
 
     /// Selects an input, for a receiver that calls `s_routing`.
     fn set_routing(&mut self, _cx: &mut Context<'_>, _input: u32) -> Result {

@@ -41,11 +41,6 @@ impl<T: Driver> Tables<T> {
         core: &Self::CORE,
         video: &Self::VIDEO,
         pad: &Self::PAD,
-        sensor: if T::HAS_FRAMES_TO_SKIP {
-            &Self::SENSOR
-        } else {
-            core::ptr::null()
-        },
         // SAFETY: It is a table of pointers.
         ..unsafe { empty_table() }
     };
@@ -81,12 +76,6 @@ impl<T: Driver> Tables<T> {
         g_std: op_if!(T::HAS_STANDARD, video::g_std::<T>),
         s_std: op_if!(T::HAS_SET_STANDARD, video::s_std::<T>),
         querystd: op_if!(T::HAS_QUERY_STANDARD, video::querystd::<T>),
-        // SAFETY: It is a table of operations.
-        ..unsafe { empty_table() }
-    };
-
-    const SENSOR: bindings::v4l2_subdev_sensor_ops = bindings::v4l2_subdev_sensor_ops {
-        g_skip_frames: op_if!(T::HAS_FRAMES_TO_SKIP, video::g_skip_frames::<T>),
         // SAFETY: It is a table of operations.
         ..unsafe { empty_table() }
     };

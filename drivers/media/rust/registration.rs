@@ -73,7 +73,6 @@ impl<T: Driver> i2c::Driver for Adapter<T> {
     type Data<'bound> = Registration<T>;
 
     const OF_ID_TABLE: Option<of::IdTable<T::IdInfo>> = Some(T::OF_ID_TABLE);
-    const I2C_ID_TABLE: Option<i2c::IdTable<T::IdInfo>> = T::I2C_ID_TABLE;
 
     fn probe<'bound>(
         client: &'bound I2cClient<Core<'_>>,

@@ -2,8 +2,6 @@
 
 //! Digital video timings: BT.656/1120 rasters, and the kernel's presets and detectors.
 
-use core::ptr;
-
 use kernel::prelude::*;
 
 use crate::{
@@ -174,13 +172,6 @@ impl From<Capabilities> for bindings::v4l2_dv_timings_cap {
 }
 
 impl Capabilities {
-    /// Whether `timings` are within these limits, and their blanking is sane.
-    pub fn allow(&self, timings: &Timings) -> bool {
-        let (timings, limits) = ((*timings).into(), (*self).into());
-        // SAFETY: Both pointers are to local variables, and the callback is optional.
-        unsafe { bindings::v4l2_valid_dv_timings(&timings, &limits, None, ptr::null_mut()) }
-    }
-
     /// The CVT mode within these limits that has this sync, if there is one.
     pub fn detect_cvt(&self, sync: &SyncShape) -> Option<Timings> {
         // The width is for reduced blanking version 2, whose sync does not imply one.

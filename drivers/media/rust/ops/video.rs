@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `struct v4l2_subdev_video_ops`, and the one sensor operation that concerns a stream.
+//! `struct v4l2_subdev_video_ops`.
 
 use kernel::prelude::*;
 
@@ -74,12 +74,4 @@ pub(super) unsafe extern "C" fn s_std<T: Driver>(sd: *mut v4l2_subdev, id: StdId
 pub(super) unsafe extern "C" fn querystd<T: Driver>(sd: *mut v4l2_subdev, id: *mut StdId) -> c_int {
     // SAFETY: `sd` is ours, and `id` is valid.
     unsafe { get(sd, id, T::query_standard) }
-}
-
-pub(super) unsafe extern "C" fn g_skip_frames<T: Driver>(
-    sd: *mut v4l2_subdev,
-    frames: *mut u32,
-) -> c_int {
-    // SAFETY: `sd` is ours, and `frames` is valid.
-    unsafe { get(sd, frames, |driver: &mut T, _| Ok(driver.frames_to_skip())) }
 }
