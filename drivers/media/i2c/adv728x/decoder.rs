@@ -13,7 +13,7 @@ use crate::{
     description::Description,
     detect::{Detector, ShortWatch},
     sequence::{Chip, Mismatch},
-    settings::{Activity, Settings},
+    settings::{Activity, Lanes, Settings},
     variant::Variant,
     watch::Pace,
 };
@@ -48,6 +48,7 @@ impl Decoder {
     pub(crate) fn new(probe: &mut Probe<'_>, variant: &'static Variant) -> Result<Self> {
         let device = probe.device();
         let description = Description::read(device, variant)?;
+        let variant = description.wiring.variant;
         // Whatever may defer the probe comes before the side addresses, which add devices.
         let board = Board::get(device)?;
         let interrupt = probe
@@ -203,6 +204,9 @@ impl Decoder {
             Ok(())
         })?;
         self.watch_for_receiver(cx, awake);
+        // The stream runs whatever comes of this, and the worker deals with an error.
+        let _ = self.observe(cx);
+        self.pace.rest(self.chip.now());
         Ok(())
     }
 
@@ -211,7 +215,7 @@ impl Decoder {
         let awake = cx.keep_awake()?;
         self.request(cx, |settings| {
             settings.wake();
-            settings.lanes_awake = true;
+            settings.lanes = Lanes::Awake;
             Ok(())
         })?;
         self.watch_for_receiver(cx, awake);

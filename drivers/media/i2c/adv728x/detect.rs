@@ -114,10 +114,9 @@ impl Detector {
         self.disturbed_at = Some(time);
     }
 
-    /// How much longer a reading may describe the past, if at all.
-    pub(crate) fn blind_for(&self, now: Delta) -> Option<Delta> {
-        let left = self.disturbed_at? + BLIND_TIME - now;
-        (left > Delta::ZERO).then_some(left)
+    /// The time until which a reading may describe the past.
+    pub(crate) fn blind_until(&self) -> Delta {
+        self.disturbed_at.map_or(Delta::ZERO, |time| time + BLIND_TIME)
     }
 
     /// Nobody was watching, so finding one of `standards` next, or no source, is no news.

@@ -155,8 +155,9 @@ pub(crate) mod csi {
     /// Manual control of the lanes' ultra-low power state.
     pub(crate) const ESCAPE: u8 = 0x26;
     pub(crate) const ESCAPE_RESET: u8 = 0x50;
-    /// The values that take both lanes out of that state, in order.
-    pub(crate) const ESCAPE_LEAVE: [u8; 3] = [0xf0, 0x50, 0x00];
+    /// Both lanes into that state and half way out again, which is LP-11 (UG-637, tables 89 to 92).
+    /// The reset value is the rest of the way.
+    pub(crate) const ESCAPE_HOLD: [u8; 3] = [0x00, 0xa0, 0xf0];
 }
 
 bitfield! {
@@ -477,6 +478,7 @@ base_values! {
     VideoSelect::AUTODETECT = 0x04,
     Output::PARALLEL = 0x0c,
     Output::CSI2 = 0x4e,
+    ExtendedOutput::RESET = 0x35,
     ExtendedOutput::PARALLEL = 0x07,
     ExtendedOutput::CSI2 = 0x57,
     FreeRun::RESET = 0x36,

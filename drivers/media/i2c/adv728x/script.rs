@@ -23,8 +23,10 @@ pub(crate) const fn bias(signalling: Signalling) -> &'static Writes {
 /// An INSEL code with no pins behind it, selected on the way to a differential input.
 pub(crate) const PARKING_INPUT: u8 = 0x10;
 
-/// Hidden map: a pulse that resets the input clamps.
-pub(crate) const CLAMP_RESET: &Writes = &[(0x9c, 0x00), (0x9c, 0xff)];
+/// Hidden map: lets the input clamps work.
+pub(crate) const CLAMPS_RELEASED: (u8, u8) = (0x9c, 0xff);
+/// Hidden map: a pulse that resets them.
+pub(crate) const CLAMP_RESET: &Writes = &[(0x9c, 0x00), CLAMPS_RELEASED];
 
 /// User map: force the common-mode clamps of a differential input on.
 pub(crate) const COMMON_MODE_CLAMP: &Writes = &[(0x5a, 0x90), (0x60, 0xa0)];

@@ -5,9 +5,10 @@
 //! [`Chip::apply`] is the only way in. Probe, a control, the start of a stream, resume and the
 //! repair after a fault differ only in how much the chip is known to hold already.
 
+mod output;
+
 use crate::{
-    detect::{Status, BLIND_TIME, LOCK_POLL, LOCK_TIMEOUT},
-    picture::Pattern,
+    detect::Status,
     registers::{Bus, Registers},
     regs::{interrupt::Group, *},
     script,
@@ -19,12 +20,6 @@ use kernel::{prelude::*, time::Delta};
 /// The manual asks for 5 ms, the scripts for 10.
 const RESET_TIME: Delta = Delta::from_millis(10);
 const COMMON_MODE_CLAMP_TIME: Delta = Delta::from_millis(25);
-/// D-PHY's T-WAKEUP, for which a lane that leaves the ultra-low power state has to say so.
-const LANE_WAKEUP_TIME: Delta = Delta::from_millis(1);
-/// Short enough for the output to start within the vertical blanking.
-const FIELD_POLL: Delta = Delta::from_micros(250);
-/// Colour locks within 60 lines or so. After this many frames the source is taken to have none.
-const COLOR_LOCK_FRAMES: u32 = 2;
 
 /// How far the chip is known to match the shadows.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +48,10 @@ pub(crate) struct Chip<B> {
     routed: Option<Input>,
     running: bool,
     sending: bool,
+    /// The CSI-2 transmitter is on, with its lanes in LP-11 unless it is sending.
     lanes_awake: bool,
+    /// The lanes are under manual control, which keeps them from high speed.
+    lanes_held: bool,
     selected: Option<VideoSelect>,
     /// Reset values that are not published, read from the chip before they are overwritten.
     single_rate: Option<u8>,
@@ -77,6 +75,7 @@ impl<B: Bus> Chip<B> {
             running: false,
             sending: false,
             lanes_awake: false,
+            lanes_held: false,
             selected: None,
             single_rate: None,
             polarity: None,
@@ -134,8 +133,8 @@ impl<B: Bus> Chip<B> {
             self.reset()?;
         }
 
-        if !(stream && self.sending) {
-            self.set_output(false)?;
+        if !fresh && !(stream && self.sending) {
+            self.stop_output(settings)?;
         }
         let reroute = self.routed != Some(settings.input);
         // The common-mode clamps need power to do their work.
@@ -147,21 +146,26 @@ impl<B: Bus> Chip<B> {
         }
         self.configure(settings)?;
         self.configure_side_maps(settings)?;
+        if fresh {
+            self.stop_output(settings)?;
+        }
+        if settings.lanes_awake() {
+            self.wake_lanes()?;
+        }
         if stream {
             if !self.sending {
                 self.await_frame(settings)?;
             }
-            self.set_output(true)?;
+            self.start_output()?;
         }
         self.set_running(run)
     }
 
-    /// A reset clears the side addresses, which are never zero otherwise.
+    /// Looks at a register whose reset value the driver never writes.
     fn check_registers(&mut self) -> Result {
-        if let Some((register, expected)) = self.wiring.side_addresses().next_back() {
-            if self.registers.read(Map::User, register)? != [expected] {
-                self.lost_registers();
-            }
+        let found: ExtendedOutput = self.registers.read_one(Map::User, user::EXTENDED_OUTPUT)?;
+        if found != self.wiring.extended_output() {
+            self.lost_registers();
         }
         Ok(())
     }
@@ -193,15 +197,14 @@ impl<B: Bus> Chip<B> {
         // Reading STATUS1 on the way is what lets the lock interrupts start.
         let [power, _, ident] = self.registers.read(Map::User, user::POWER)?;
         self.expect(user::POWER, power, Power::UP.with_down(true).into())?;
-        if let Some((register, _)) = self.wiring.side_addresses().next_back() {
-            let [address] = self.registers.read(Map::User, register)?;
-            self.expect(register, address, 0)?;
-        }
+        let [output] = self.registers.read(Map::User, user::EXTENDED_OUTPUT)?;
+        self.expect(user::EXTENDED_OUTPUT, output, ExtendedOutput::RESET.into())?;
         self.ident = ident;
         self.routed = None;
         self.running = false;
         self.sending = false;
         self.lanes_awake = false;
+        self.lanes_held = false;
         Ok(())
     }
 
@@ -231,9 +234,7 @@ impl<B: Bus> Chip<B> {
 
     fn reset_clamps(&mut self) -> Result {
         self.disturb();
-        script::CLAMP_RESET
-            .iter()
-            .try_for_each(|&(register, value)| self.registers.strobe(Map::Hidden, register, value))
+        self.registers.sync(Map::Hidden, script::CLAMP_RESET)
     }
 
     fn route(&mut self, input: Input) -> Result {
@@ -272,7 +273,9 @@ impl<B: Bus> Chip<B> {
     fn configure(&mut self, settings: &Settings) -> Result {
         let (wiring, registers) = (&self.wiring, &mut self.registers);
         let fast_lock = settings.fast_lock();
-        registers.sync(Map::Hidden, &[script::fast_switch(fast_lock)])?;
+        // A failed transfer may have cut a reset of the clamps short.
+        let hidden = [script::CLAMPS_RELEASED, script::fast_switch(fast_lock)];
+        registers.sync(Map::Hidden, &hidden)?;
         registers.sync(Map::User2, &settings.picture.user2_map(fast_lock))?;
 
         let diagnostics = wiring.diagnostics();
@@ -291,11 +294,10 @@ impl<B: Bus> Chip<B> {
 
         let select = settings.video_select()?;
         let reselect = self.selected.take() != Some(select);
-        let (output, extended) = if wiring.variant.csi2 {
-            (Output::CSI2, ExtendedOutput::CSI2)
+        let output = if wiring.variant.csi2 {
+            Output::CSI2
         } else {
-            let output = Output::PARALLEL.with_tristate(!self.sending);
-            (output, ExtendedOutput::PARALLEL)
+            Output::PARALLEL.with_tristate(!self.sending)
         };
         let crystal = Crystal::BASE.with_oscillator(wiring.oscillator);
         registers.sync(Map::User, script::COMMON)?;
@@ -305,10 +307,7 @@ impl<B: Bus> Chip<B> {
                 (user::SHAPING, settings.shaping()),
                 (user::VIDEO_SELECT, select.into()),
                 (user::OUTPUT, output.into()),
-                (
-                    user::EXTENDED_OUTPUT,
-                    extended.with_bt656_4(wiring.bt656_4).into(),
-                ),
+                (user::EXTENDED_OUTPUT, wiring.extended_output().into()),
                 (user::CRYSTAL, crystal.into()),
             ],
         )?;
@@ -370,122 +369,7 @@ impl<B: Bus> Chip<B> {
         } else if let Some(single_rate) = self.single_rate {
             registers.sync(Map::Csi, &[(register, single_rate)])?;
         }
-
-        if !settings.lanes_awake {
-            self.lanes_awake = false;
-            registers.sync(Map::Csi, &[(csi::ESCAPE, csi::ESCAPE_RESET)])?;
-        } else if !self.lanes_awake {
-            for step in csi::ESCAPE_LEAVE {
-                registers.sync(Map::Csi, &[(csi::ESCAPE, step)])?;
-                registers.bus.sleep(LANE_WAKEUP_TIME);
-            }
-            self.lanes_awake = true;
-        }
         Ok(())
-    }
-
-    fn set_output(&mut self, on: bool) -> Result {
-        // A stream whose registers are only being written again needs no new start.
-        self.sending &= on;
-        if self.wiring.variant.csi2 {
-            let value = if on {
-                csi::TRANSMITTER_ON
-            } else {
-                csi::TRANSMITTER_OFF
-            };
-            self.registers
-                .sync(Map::Csi, &[(csi::TRANSMITTER, value)])?;
-        } else {
-            let bus = Output::PARALLEL.with_tristate(!on).into();
-            let clock = ClockOutput::RESET.with_tristate(!on).into();
-            self.registers.sync(
-                Map::User,
-                &[(user::OUTPUT, bus), (user::CLOCK_OUTPUT, clock)],
-            )?;
-        }
-        self.sending = on;
-        Ok(())
-    }
-
-    /// Resets the clamps, and returns as a frame begins that is locked if it is ever going to be.
-    ///
-    /// Fields have the wrong length until luma and colour are locked. Everything that needs the
-    /// interrupt map is done in one visit; from then on, frames are counted by the clock.
-    fn await_frame(&mut self, settings: &Settings) -> Result {
-        self.reset_clamps()?;
-        // This is also the pause between the D-PHY's power-up and the transmitter's.
-        self.sleep(BLIND_TIME);
-
-        let live = settings.picture.pattern == Pattern::Off;
-        let deadline = self.now() + LOCK_TIMEOUT;
-        let locked = live
-            && self.poll(deadline, LOCK_POLL, |registers| {
-                let lock: RawLock = registers.read_one(Map::Interrupt, interrupt::RAW_LOCK)?;
-                Ok(lock.line() && lock.field())
-            })?;
-
-        let field = settings.standard.rate().field_period();
-        let even = |registers: &mut Registers<B>| {
-            registers
-                .read_one(Map::Interrupt, interrupt::RAW_FIELD)
-                .map(RawField::even)
-        };
-        let was_even = even(&mut self.registers)?;
-        self.poll(self.now() + field * 2, FIELD_POLL, |registers| {
-            Ok(even(registers)? != was_even)
-        })?;
-        let mut frame_start = self.now();
-        if !was_even && !settings.deinterlaced {
-            frame_start += field;
-        }
-        if self.wiring.interrupt {
-            self.clear_signal_interrupts()?;
-        }
-        self.registers.rest()?;
-
-        let frame = if settings.deinterlaced {
-            field
-        } else {
-            field * 2
-        };
-        let mut colorless_frames = 0;
-        loop {
-            self.registers.bus.sleep_until(frame_start);
-            if !locked {
-                return Ok(());
-            }
-            let status = self.read_status()?;
-            if status.first.in_lock() {
-                colorless_frames += 1;
-                let no_subcarrier = !settings.has_subcarrier();
-                if status.first.color_lock()
-                    || no_subcarrier
-                    || colorless_frames > COLOR_LOCK_FRAMES
-                {
-                    return Ok(());
-                }
-            }
-            if frame_start > deadline {
-                return Ok(());
-            }
-            frame_start += frame;
-        }
-    }
-
-    /// Whether `ready` came true by `deadline`.
-    fn poll(
-        &mut self,
-        deadline: Delta,
-        period: Delta,
-        mut ready: impl FnMut(&mut Registers<B>) -> Result<bool>,
-    ) -> Result<bool> {
-        while !ready(&mut self.registers)? {
-            if self.now() >= deadline {
-                return Ok(false);
-            }
-            self.sleep(period);
-        }
-        Ok(true)
     }
 
     /// Reads the status of a running chip. It fails if the chip has lost its registers.

@@ -50,8 +50,17 @@ impl Wiring {
         Shorts::NONE.with_diag1(diag1).with_diag2(diag2)
     }
 
-    /// The registers that make the side maps answer. Every part has at least one.
-    pub(crate) fn side_addresses(&self) -> impl DoubleEndedIterator<Item = (u8, u8)> {
+    pub(crate) fn extended_output(&self) -> ExtendedOutput {
+        let base = if self.variant.csi2 {
+            ExtendedOutput::CSI2
+        } else {
+            ExtendedOutput::PARALLEL
+        };
+        base.with_bt656_4(self.bt656_4)
+    }
+
+    /// The registers that make the side maps answer.
+    pub(crate) fn side_addresses(&self) -> impl Iterator<Item = (u8, u8)> {
         [
             (user::VPP_ADDRESS, self.vpp_address),
             (user::CSI_ADDRESS, self.csi_address),
@@ -77,6 +86,17 @@ pub(crate) enum Activity {
     Streaming,
 }
 
+/// Who decides when the CSI-2 lanes leave the ultra-low power state.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Lanes {
+    /// They do so as the stream starts.
+    Automatic,
+    /// The receiver wants to see LP-11 before a stream, but not now.
+    Asleep,
+    /// It wants that now.
+    Awake,
+}
+
 /// Everything that changes after probe.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Settings {
@@ -84,8 +104,7 @@ pub(crate) struct Settings {
     pub(crate) input: Input,
     pub(crate) standard: Standard,
     pub(crate) deinterlaced: bool,
-    /// A receiver has asked to see the CSI-2 lanes in LP-11 before the stream.
-    pub(crate) lanes_awake: bool,
+    pub(crate) lanes: Lanes,
     pub(crate) picture: Picture,
     pub(crate) gpo: Gpo,
 }
@@ -96,7 +115,7 @@ impl Settings {
         input: Input::FIRST,
         standard: Standard::NTSC,
         deinterlaced: false,
-        lanes_awake: false,
+        lanes: Lanes::Automatic,
         picture: Picture::DEFAULT,
         gpo: Gpo::RESET,
     };
@@ -116,10 +135,15 @@ impl Settings {
         }
     }
 
+    /// Whether the CSI-2 lanes are to be in LP-11 while there is no stream.
+    pub(crate) fn lanes_awake(&self) -> bool {
+        self.lanes == Lanes::Awake && self.activity != Activity::Standby
+    }
+
     /// The standard that the decoder is held to, if any.
     pub(crate) fn forced_standard(&self) -> Option<Standard> {
-        // Standby keeps it forced, which saves a write on the way to a stream.
-        (self.activity != Activity::Detecting).then_some(self.standard)
+        // It stays forced wherever that saves a write on the way to a stream.
+        (self.activity != Activity::Detecting || self.lanes_awake()).then_some(self.standard)
     }
 
     pub(crate) fn video_select(&self) -> Result<VideoSelect> {

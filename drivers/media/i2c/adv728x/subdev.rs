@@ -5,7 +5,7 @@
 use crate::{
     controls,
     decoder::Decoder,
-    settings::Activity,
+    settings::{Activity, Lanes},
     standard::{Raster, Rate, Standard, SUPPORTED, WIDTH},
     variant::Variant,
 };
@@ -224,7 +224,10 @@ impl v4l2::Driver for Decoder {
     }
 
     fn post_streamoff(&mut self, cx: &mut Context<'_>) -> Result {
-        self.impose(cx, |settings| settings.lanes_awake = false)
+        if self.settings.lanes != Lanes::Awake {
+            return Ok(());
+        }
+        self.impose(cx, |settings| settings.lanes = Lanes::Asleep)
     }
 
     fn enable_stream(&mut self, cx: &mut Context<'_>) -> Result {

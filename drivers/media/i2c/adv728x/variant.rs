@@ -59,6 +59,9 @@ pub(crate) struct Variant {
     pub(crate) diagnostics: bool,
     /// INSEL does not reach the YPbPr pins.
     pub(crate) manual_component_mux: bool,
+    /// The part that a board with data lanes means by this compatible, which `adv7180` drives as a
+    /// CSI-2 one.
+    pub(crate) csi2_twin: Option<&'static Variant>,
 }
 
 impl Variant {
@@ -133,12 +136,13 @@ pub(crate) const ADV7280_M: Variant = Variant {
     ..ADV7282_M
 };
 
-// CSI-2 is what the `adi,adv7281` binding describes.
 pub(crate) const ADV7281: Variant = Variant {
     name: "ADV7281",
     inputs: &[PINS_1_2, DIFFERENTIAL_1_2, LAST_OF_FOUR],
-    gpos: false,
-    ..ADV7281_M
+    deinterlacer: false,
+    manual_component_mux: false,
+    csi2_twin: Some(&ADV7281_M),
+    ..ADV7282
 };
 
 pub(crate) const ADV7281_M: Variant = Variant {
@@ -169,6 +173,7 @@ pub(crate) const ADV7282: Variant = Variant {
     gpos: false,
     diagnostics: true,
     manual_component_mux: true,
+    csi2_twin: None,
 };
 
 pub(crate) const ADV7282_M: Variant = Variant {
@@ -185,6 +190,7 @@ pub(crate) const ADV7282_M: Variant = Variant {
     gpos: true,
     diagnostics: true,
     manual_component_mux: false,
+    csi2_twin: None,
 };
 
 pub(crate) const ADV7282A: Variant = Variant {

@@ -25,11 +25,16 @@ const INTERRUPT_BURST: u8 = 3;
 /// Interrupts closer than this are in a row.
 const INTERRUPT_GAP: Delta = Delta::from_millis(20);
 
+/// Starting a stream reads the status, so the pass that acknowledges its interrupts can wait until
+/// the receiver has started.
+const START_REST: Delta = Delta::from_millis(20);
+
 /// Keeps a bad bus or a bad INTRQ pin from holding the worker busy.
 pub(crate) struct Pace {
     retry: Delta,
     armed_at: Option<Delta>,
     burst: u8,
+    rest_until: Delta,
 }
 
 impl Pace {
@@ -38,7 +43,13 @@ impl Pace {
             retry: FIRST_RETRY,
             armed_at: None,
             burst: 0,
+            rest_until: Delta::ZERO,
         }
+    }
+
+    /// A stream has started `now`.
+    pub(crate) fn rest(&mut self, now: Delta) {
+        self.rest_until = now + START_REST;
     }
 
     /// The time to wait after a failed pass.
@@ -61,7 +72,7 @@ impl Pace {
 impl Decoder {
     /// One pass of the worker.
     pub(crate) fn watch(&mut self, cx: &mut Context<'_>) -> Option<Delta> {
-        let next = if self.is_streaming() || self.settings.lanes_awake || cx.has_listeners() {
+        let next = if self.is_streaming() || self.settings.lanes_awake() || cx.has_listeners() {
             match self.pass(cx) {
                 Ok(next) => return Some(next),
                 Err(error) => {
@@ -86,8 +97,9 @@ impl Decoder {
         }
         let _awake = self.wake(cx)?;
         let now = self.chip.now();
-        if let Some(time) = self.detector.blind_for(now) {
-            return Ok(time);
+        let idle_until = self.detector.blind_until().max(self.pace.rest_until);
+        if now < idle_until {
+            return Ok(idle_until - now);
         }
 
         let masked = self.interrupt.as_ref().map(|line| line.is_masked());

@@ -3,7 +3,7 @@
 //! The detector, fed with status bytes.
 
 use crate::{
-    detect::{Detector, Status},
+    detect::{Detector, ShortWatch, Status},
     standard::Standard,
 };
 use kernel::{prelude::*, time::Delta};
@@ -14,6 +14,7 @@ const NOTHING: u8 = 0x00;
 const NTSC: u8 = 0x05;
 const PAL: u8 = 0x45;
 const PAL_WITHOUT_COLOR: u8 = 0x41;
+const SECAM: u8 = 0x51;
 const LOST_LOCK: u8 = 0x02;
 
 // Values of STATUS3.
@@ -111,6 +112,30 @@ mod tests {
     }
 
     #[test]
+    fn the_start_of_a_stream_raises_an_event_only_for_another_standard() {
+        for (status, event) in [(PAL, false), (NOTHING, false), (NTSC, true)] {
+            let mut detector = Detector::new();
+            detector.expect(Some(uapi::V4L2_STD_PAL));
+            assert_eq!(see(&mut detector, 1000, status), event);
+            assert!(see(&mut detector, 2000, SECAM));
+        }
+    }
+
+    #[test]
+    fn a_short_lasts_until_it_has_not_been_latched_for_100_ms() {
+        let mut watch = ShortWatch::default();
+        for (ms, latched, shorted) in [
+            (0, 0x02, [true, false]),
+            (90, 0x08, [true, true]),
+            (100, 0x00, [false, true]),
+            (190, 0x00, [false, false]),
+        ] {
+            watch.observe(Delta::from_millis(ms), latched.into());
+            assert_eq!(watch.shorted(), shorted);
+        }
+    }
+
+    #[test]
     fn a_forced_standard_does_not_hide_what_was_detected() {
         let mut detector = locked_to_pal();
         let forced = Some(Standard::NTSC);
@@ -126,7 +151,7 @@ mod tests {
             ([PAL_WITHOUT_COLOR, STANDARD_FIELDS], uapi::V4L2_STD_625_50),
             ([PAL_WITHOUT_COLOR, OTHER_FIELDS], uapi::V4L2_STD_525_60),
             ([0x01, OTHER_FIELDS], uapi::V4L2_STD_NTSC),
-            ([0x51, STANDARD_FIELDS], uapi::V4L2_STD_SECAM),
+            ([SECAM, STANDARD_FIELDS], uapi::V4L2_STD_SECAM),
             (
                 [PAL, PROGRESSIVE],
                 uapi::V4L2_STD_525_60 | uapi::V4L2_STD_625_50,

@@ -7,7 +7,7 @@ use crate::{
     picture::Knob,
     power::{self, Switch},
     sequence::Chip,
-    settings::{self, Activity, Settings, Wiring},
+    settings::{self, Activity, Lanes, Settings, Wiring},
     standard::Standard,
     variant::{Variant, ADV7281_M, ADV7282A, ADV7282A_M},
 };
@@ -100,7 +100,7 @@ mod tests {
     #[test]
     fn the_csi2_part_starts_with_adis_script_and_ends_in_standby() -> Result {
         let mut bench = Bench::new(&ADV7282A_M, Activity::Standby)?;
-        assert!(bench.bus().is("0e? 0e=00 0f=80 10ms 0f? fe? 0f=00
+        assert!(bench.bus().is("0e? 0e=00 0f=80 10ms 0f? 04? 0f=00
              52=cd,4e,80 5a=d0 5f=f0 00=00 0e=80 9c=00 9c=ff b6=9c c0=00
              d9=c4 0e=40 92=06
              0e=00 80=51,51,68 17=41 02=84,4e,57 13=00 2f=f5,e2
@@ -112,7 +112,7 @@ mod tests {
     #[test]
     fn the_parallel_part_drives_its_pins_only_while_streaming() -> Result {
         let mut bench = Bench::new(&ADV7282A, Activity::Standby)?;
-        assert!(bench.bus().has("04=07 13=00"));
+        assert!(bench.bus().has("02=84,4c,07 13=00"));
         assert!(bench.enter(Activity::Streaming)?.ends_with("03=0c 1d=40"));
         assert!(bench.enter(Activity::Standby)?.is("03=4c 1d=c0 0f=20"));
         Ok(())
@@ -199,7 +199,7 @@ mod tests {
             ..Wiring::plain(&ADV7282A)
         };
         let mut bench = Bench::wired(wiring, Activity::Standby)?;
-        assert!(bench.bus().has("04=87 13=04 37? 37=08"));
+        assert!(bench.bus().has("02=84,4c,87 13=04 37? 37=08"));
         let mut bench = Bench::wired(full_wiring()?, Activity::Standby)?;
         assert!(bench.bus().has("0e=20 40=d1 44=03 4c=08 55=0a 0e=00"));
         assert!(bench.bus().has("5d=3d,3d"));
@@ -212,7 +212,7 @@ mod tests {
         for phase_ms in [0, 9, 18, 27, 36] {
             bench.chip.sleep(Delta::from_millis(phase_ms));
             let bus = bench.enter(Activity::Streaming)?;
-            assert!(bus.has("fe? 0f=00 0e=80 9c=00 9c=ff 7ms 0e=20 49? 45?"));
+            assert!(bus.has("04? 0f=00 0e=80 9c=00 9c=ff 7ms 0e=20 49? 45?"));
             assert!(bus.ends_with("0f? csi:00=00"));
             assert!(bench.chip.now().rem_nanos(40_000_000) < Delta::from_micros(500));
             assert!(bench.enter(Activity::Standby)?.is("csi:00=80 0f=20"));
@@ -233,11 +233,14 @@ mod tests {
     }
 
     #[test]
-    fn the_lanes_leave_ulps_on_request_with_the_transmitter_off() -> Result {
+    fn lanes_on_request_wait_in_lp11_until_the_stream_starts() -> Result {
         let mut bench = Bench::new(&ADV7282A_M, Activity::Detecting)?;
-        bench.settings.lanes_awake = true;
-        let bus = bench.apply()?;
-        assert!(bus.is("csi:26=f0 1ms csi:26=50 1ms csi:26=00 1ms"));
+        bench.settings.lanes = Lanes::Awake;
+        assert!(bench.apply()?.is("csi:26=00 csi:26=a0 csi:26=f0 02=84 1ms csi:00=00 1ms"));
+        assert!(bench.enter(Activity::Streaming)?.ends_with("0f? csi:26=50"));
+        assert!(bench.enter(Activity::Detecting)?.is("csi:26=00 csi:26=a0 csi:26=f0"));
+        bench.settings.lanes = Lanes::Asleep;
+        assert!(bench.apply()?.is("csi:00=80 02=04"));
         Ok(())
     }
 
@@ -252,12 +255,18 @@ mod tests {
 
     #[test]
     fn probe_switch_and_stream_keep_to_their_bus_budgets() -> Result {
-        let mut bench = Bench::wired(full_wiring()?, Activity::Standby)?;
+        let wiring = Wiring {
+            interrupt: true,
+            ..Wiring::plain(&ADV7282A_M)
+        };
+        let mut bench = Bench::wired(wiring, Activity::Standby)?;
         let probe = bench.bus().bits;
         let switch = bench.select(1)?.bits;
         assert!((probe + switch) * 10 <= (1064 + 435) * 9);
         assert!(switch * 10 <= 435 * 4);
-        bench.bus().maps[1][0x42] = 0x01;
+        bench.settings.lanes = Lanes::Asleep;
+        bench.apply()?;
+        bench.settings.lanes = Lanes::Awake;
         assert!(bench.enter(Activity::Streaming)?.write_bits * 4 <= 996);
         Ok(())
     }
@@ -290,7 +299,7 @@ mod tests {
             taken: false,
         });
         assert_eq!(bench.apply().err(), Some(EIO));
-        assert_eq!(bench.chip.mismatch.map(|m| m.register), Some(0xfe));
+        assert_eq!(bench.chip.mismatch.map(|m| m.register), Some(0x04));
         Ok(())
     }
 
@@ -298,7 +307,7 @@ mod tests {
     fn a_brown_out_in_standby_is_noticed_on_waking() -> Result {
         let mut bench = Bench::new(&ADV7282A_M, Activity::Standby)?;
         bench.bus().reset_chip();
-        assert!(bench.enter(Activity::Detecting)?.has("fe? 0e? 0f=80"));
+        assert!(bench.enter(Activity::Detecting)?.has("04? 0e? 0f=80"));
         assert!(bench.chip.browned_out);
         Ok(())
     }
