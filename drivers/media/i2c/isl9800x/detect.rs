@@ -37,9 +37,9 @@ use self::{
 pub(crate) use self::{
     machine::Signal,
     measure::Measured,
-    modes::Limits,
     status::{Status, SyncSource},
 };
+use crate::variant::Variant;
 
 /// The interrupt handler of VSYNCOUT.
 struct Vsync {
@@ -125,10 +125,10 @@ pub(crate) struct Detector {
 
 impl Detector {
     /// Takes the sync GPIOs, if the board has them. The detector starts out stopped.
-    pub(crate) fn new(probe: &Probe<'_>, limits: Limits) -> Result<Self> {
+    pub(crate) fn new(probe: &Probe<'_>, variant: Variant) -> Result<Self> {
         let gpios = Gpios::get(probe.device())?;
         Ok(Self {
-            machine: Machine::new(limits, gpios.is_some()),
+            machine: Machine::new(variant, gpios.is_some()),
             gpios,
             running: false,
         })
@@ -186,7 +186,13 @@ impl Detector {
         }
     }
 
-    /// False from a start or a suspected change until there is an answer, 0.6 s later at most.
+    /// Prepares for a query: [`Detector::is_settled`] then waits for a new look at the source.
+    pub(crate) fn recheck(&mut self) {
+        self.machine.recheck(fast_now_ns());
+    }
+
+    /// False from a start, a recheck or a suspected change until there is an answer. That is given
+    /// up after 0.6 s.
     pub(crate) fn is_settled(&self) -> bool {
         self.machine.is_settled()
     }
@@ -196,7 +202,7 @@ impl Detector {
         self.machine.signal(preferred)
     }
 
-    /// Whether the source is likely to have tri-level sync.
+    /// Whether the chip has reported tri-level sync for this source.
     pub(crate) fn trilevel(&self) -> bool {
         self.machine.trilevel()
     }

@@ -21,6 +21,8 @@ mod report;
 mod sequence;
 mod settings;
 mod subdev;
+#[cfg(CONFIG_VIDEO_RUST_KUNIT_TEST)]
+mod tests;
 mod variant;
 mod watch;
 mod wiring;
@@ -30,7 +32,7 @@ use v4l2::{log::probe_error, Context, Probe};
 
 use crate::{
     board::{Hardware, Ports},
-    detect::{Detector, Limits},
+    detect::Detector,
     mode::Mode,
     sequence::Chip,
     settings::Settings,
@@ -75,10 +77,7 @@ impl Digitizer {
         let ports = Ports::read(device, variant)?;
         let hardware = Hardware::get(probe)?;
         let wiring = board::wiring(device, variant, &ports.output, hardware.xtal_hz())?;
-        let limits = Limits {
-            max_pixelclock: variant.max_pixel_clock_hz,
-        };
-        let detector = Detector::new(probe, limits)?;
+        let detector = Detector::new(probe, *variant)?;
 
         let mut settings = Settings::new(Mode::vga(variant).ok_or(EINVAL)?);
         settings.channel = ports.first_channel();

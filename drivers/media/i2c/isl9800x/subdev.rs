@@ -220,6 +220,7 @@ impl v4l2::Driver for Digitizer {
     }
 
     fn query_timings(&mut self, cx: &mut Context<'_>, found: &mut Timings) -> Result {
+        self.detector.recheck();
         let (timings, result) = match self.query(cx)? {
             Signal::Absent => return Err(ENOLINK),
             Signal::Unstable(_) => return Err(ENOLCK),

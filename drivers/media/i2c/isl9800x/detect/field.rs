@@ -190,16 +190,19 @@ impl Probe {
         };
 
         // VSYNCOUT includes the equalising pulses, so the width is taken from HSYNCOUT, which
-        // passes the whole composite signal. A broad pulse may have begun with VSYNCOUT.
-        poller.under_way = Some(start);
+        // passes the whole composite signal.
         poller.longest_step = poller.clock.1.saturating_sub(start.at + hold);
+        // Broad pulses that are found this soon began with VSYNCOUT, while that pin was being read.
+        let at_once = poller.clock.1 + line / 2 + hsync_width;
         let mut deadline = start.at + MAX_EQUALISING_LINES * line;
         let mut first = None;
         let mut width = 0;
         while let Some(broad) = poller.wait(P::hsync, hsync_high, broad_hold, deadline.min(limit)) {
-            let end = poller.wait(P::hsync, !hsync_high, 0, limit)?;
+            let end = poller.wait(P::hsync, !hsync_high, 0, limit);
+            let end = end.filter(|end| end.at <= limit)?;
+            let first = *first.get_or_insert(if broad.at < at_once { start } else { broad });
             // The last serration belongs to the vertical sync too.
-            width = end.at.saturating_sub(*first.get_or_insert(broad.at)) + hsync_width / 2;
+            width = end.at.saturating_sub(first.at) + hsync_width / 2;
             deadline = end.at + line * 3 / 2;
         }
         let exact = exact(&start) && poller.longest_step <= line / 2;
@@ -217,8 +220,6 @@ struct Poller<'a, P> {
     step: u64,
     /// The clock before and after the latest read.
     clock: (u64, u64),
-    /// When the awaited level began, should the next read find it there already.
-    under_way: Option<Edge>,
     longest_step: u64,
 }
 
@@ -229,15 +230,13 @@ impl<'a, P: Pins> Poller<'a, P> {
             pins,
             step,
             clock: (now, now),
-            under_way: None,
             longest_step: 0,
         }
     }
 
     /// Waits for `pin` to go to `level` before `deadline`, and to stay there for `hold`.
     fn wait(&mut self, pin: fn(&P) -> bool, level: bool, hold: u64, deadline: u64) -> Option<Edge> {
-        let mut edge = self.under_way.take();
-        let mut held = if edge.is_some() { hold } else { 0 };
+        let (mut edge, mut held) = (None, 0);
         loop {
             let reached = pin(self.pins) == level;
             let (earlier, before) = self.clock;

@@ -9,11 +9,12 @@ use v4l2::timings::Timings;
 
 use super::{
     measure::{Lock, Measured, Measurement, Progress},
-    modes::{Limits, Mode},
+    modes::Mode,
     pins::Pins,
     status::{Activity, Status, SyncSource},
     time::MS,
 };
+use crate::{mode, variant::Variant};
 
 /// Between checks of a measured source.
 const WATCH_POLL: u64 = 50 * MS;
@@ -31,6 +32,8 @@ const UNSTABLE_AFTER: u64 = 600 * MS;
 const PRESENT_AFTER: u64 = 45 * MS;
 /// A full measurement this often finds what the cheap checks cannot see.
 const AUDIT_EVERY: u64 = 4000 * MS;
+/// The time that an application may take from an event to its query.
+const FRESH_FOR: u64 = 20 * MS;
 /// How long a chattering VSYNCOUT stays masked.
 const CHATTER_PAUSE: u64 = 100 * MS;
 
@@ -87,10 +90,14 @@ enum Reason {
 
 /// Turns readings into a [`Signal`], and says when it wants the next.
 pub(super) struct Machine {
-    limits: Limits,
+    variant: Variant,
     has_pins: bool,
     answer: Answer,
     changed: bool,
+    /// Until when the first query after an event gets the answer as it is.
+    fresh_until: u64,
+    /// A query is waiting.
+    asked: bool,
 
     forced: Option<SyncSource>,
     source: SyncSource,
@@ -102,7 +109,9 @@ pub(super) struct Machine {
     pll_locked: bool,
     /// Without the pins: something happened that the answer may not show.
     disturbed: bool,
+    /// The tri-level bit in any reading of this source, and in the latest.
     trilevel: bool,
+    trilevel_now: bool,
     status_at: u64,
     just_read: bool,
 
@@ -118,12 +127,14 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    pub(super) fn new(limits: Limits, has_pins: bool) -> Self {
+    pub(super) fn new(variant: Variant, has_pins: bool) -> Self {
         Self {
-            limits,
+            variant,
             has_pins,
             answer: Answer::Absent,
             changed: false,
+            fresh_until: 0,
+            asked: false,
             forced: None,
             source: SyncSource::Separate,
             activity: None,
@@ -132,6 +143,7 @@ impl Machine {
             pll_locked: true,
             disturbed: false,
             trilevel: false,
+            trilevel_now: false,
             status_at: 0,
             just_read: false,
             inquiry: Some((Reason::Doubt, 0)),
@@ -153,7 +165,7 @@ impl Machine {
             forced,
             source: forced.unwrap_or(self.source),
             activity_since: now,
-            ..Self::new(self.limits, self.has_pins)
+            ..Self::new(self.variant, self.has_pins)
         };
         self.inquire(now, Reason::Doubt);
     }
@@ -163,7 +175,30 @@ impl Machine {
     }
 
     pub(super) fn is_settled(&self) -> bool {
-        !matches!(self.inquiry, Some((Reason::Doubt, _)))
+        !self.asked && !self.doubts()
+    }
+
+    fn doubts(&self) -> bool {
+        matches!(self.inquiry, Some((Reason::Doubt, _)))
+    }
+
+    /// Unsettles the answer until the source has been looked at again, unless it has only just been
+    /// announced.
+    pub(super) fn recheck(&mut self, now: u64) {
+        let fresh = now < core::mem::take(&mut self.fresh_until);
+        if self.is_settled() {
+            match self.answer {
+                _ if fresh => return,
+                Answer::Unstable(_) => return,
+                Answer::Absent => {
+                    self.activity_since = now;
+                    self.inquire(now, Reason::Doubt);
+                }
+                Answer::Present(_) | Answer::Mode(..) => self.inquiry = None,
+            }
+            (self.status_at, self.audit_at) = (now, now);
+        }
+        self.asked = true;
     }
 
     /// Whether the answer has changed since the last call.
@@ -177,29 +212,22 @@ impl Machine {
             Answer::Absent => Signal::Absent,
             Answer::Unstable(why) => Signal::Unstable(*why),
             Answer::Present(_) => Signal::Present,
-            Answer::Mode(_, mode) => match preferred {
-                Some(timings) if mode.is_twin(timings) => Signal::Locked(*timings),
-                _ if mode.is_within(self.limits) => Signal::Locked(mode.timings),
-                _ => Signal::OutOfRange(mode.timings),
+            Answer::Mode(_, mode) => match mode.or_twin(preferred) {
+                timings if mode::Mode::new(&timings, &self.variant).is_ok() => Signal::Locked(timings),
+                timings => Signal::OutOfRange(timings),
             },
         }
     }
 
-    fn mode(&self) -> Option<&Mode> {
+    pub(super) fn measured(&self) -> Option<Measured> {
         match &self.answer {
-            Answer::Mode(_, mode) => Some(mode),
+            Answer::Mode(_, mode) => Some(mode.sync),
             _ => None,
         }
     }
 
-    pub(super) fn measured(&self) -> Option<Measured> {
-        self.mode().map(|mode| mode.sync)
-    }
-
-    /// The chip's bit misses weak tri-level sync, so the mode counts too, as Table 5 advises.
     pub(super) fn trilevel(&self) -> bool {
-        self.source == SyncSource::Green
-            && (self.trilevel || self.mode().is_some_and(Mode::is_hdtv))
+        self.source == SyncSource::Green && self.trilevel
     }
 
     /// Whether a status reading is due, and would not hold up a measurement's next step.
@@ -228,7 +256,7 @@ impl Machine {
         let differs = (activity, pll_locked) != (self.activity, self.pll_locked);
 
         // Selecting another source would disturb a capture, which one reading is not enough for.
-        self.surprised = differs && !self.surprised && self.is_settled() && self.activity.is_some();
+        self.surprised = differs && !self.surprised && !self.doubts() && self.activity.is_some();
         if self.surprised {
             self.status_at = now + SECOND_OPINION;
             return;
@@ -243,7 +271,8 @@ impl Machine {
         if let Some(activity) = activity.filter(|activity| activity.source != self.source) {
             self.select(now, activity.source);
         }
-        self.trilevel |= status.trilevel && status.green && !status.hsync;
+        self.trilevel_now = status.trilevel && status.green && !status.hsync;
+        self.trilevel |= self.trilevel_now;
 
         let complete = activity.is_some_and(|activity| activity.complete);
         self.status_at = now
@@ -278,18 +307,21 @@ impl Machine {
     /// A doubt that is being looked into keeps its deadline, or a flickering signal would never
     /// get an answer.
     fn doubt(&mut self, now: u64) {
-        if self.is_settled() {
+        if !self.doubts() {
             self.inquire(now, Reason::Doubt);
         }
     }
 
-    fn publish(&mut self, answer: Answer) {
+    fn publish(&mut self, now: u64, answer: Answer) {
         let same = match (&self.answer, &answer) {
             (Answer::Absent, Answer::Absent) | (Answer::Unstable(_), Answer::Unstable(_)) => true,
             (Answer::Present(old), Answer::Present(new)) => old == new && !self.disturbed,
             _ => false,
         };
         self.changed |= !same;
+        if !core::mem::take(&mut self.asked) && !same {
+            self.fresh_until = now + FRESH_FOR;
+        }
         self.answer = answer;
         self.disturbed = false;
         self.inquiry = None;
@@ -313,7 +345,7 @@ impl Machine {
             let steady_for = now.saturating_sub(self.activity_since);
             match self.activity {
                 None if read && steady_for >= ABSENT_AFTER => {
-                    self.publish(Answer::Absent);
+                    self.publish(now, Answer::Absent);
                     self.select(now, self.forced.unwrap_or(SyncSource::Separate));
                 }
                 Some(activity)
@@ -323,12 +355,14 @@ impl Machine {
                         && self.pll_locked
                         && steady_for >= PRESENT_AFTER =>
                 {
-                    self.publish(Answer::Present(activity));
+                    self.publish(now, Answer::Present(activity));
                 }
                 _ if now >= deadline => self.give_up(now, pins.as_deref()),
                 _ => {}
             }
         }
+
+        self.asked &= self.inquiry.is_some() || self.surprised || self.status_at <= now;
 
         if self.is_measuring() {
             self.status_time().min(self.measure_at)
@@ -357,7 +391,7 @@ impl Machine {
     }
 
     fn measure(&mut self, pins: &mut impl Pins) {
-        if let (0, false, Some(lock)) = (self.measure_at, self.is_settled(), &self.lock) {
+        if let (0, true, Some(lock)) = (self.measure_at, self.doubts(), &self.lock) {
             self.measurement.since = lock.last_own_pulse(pins);
         }
         let confirmed = self.activity.is_some_and(|activity| activity.complete);
@@ -370,17 +404,17 @@ impl Machine {
         };
 
         let now = pins.now();
-        let mode = Mode::identify(&lock.sync, self.limits);
+        let mode = Mode::identify(&lock.sync, self.variant);
         match &self.answer {
             Answer::Mode(source, old) if *source == self.source && old.repeats(&mode) => {
                 self.inquiry = None;
             }
             // Nothing else has spoken against the old answer, so this may be the wild reading.
-            Answer::Mode(..) if self.is_settled() => return self.inquire(now, Reason::Doubt),
+            Answer::Mode(..) if !self.doubts() => return self.inquire(now, Reason::Doubt),
             _ => {
-                // The bit may have been the previous source's. It is back within a few readings.
-                self.trilevel &= self.mode().is_none();
-                self.publish(Answer::Mode(self.source, mode));
+                // Earlier readings may have been of the previous source.
+                self.trilevel = self.trilevel_now;
+                self.publish(now, Answer::Mode(self.source, mode));
             }
         }
         self.lock = Some(lock);
@@ -411,10 +445,10 @@ impl Machine {
         };
         let why = match self.answer {
             // Without vertical sync the pins are left alone, so nothing new is known.
-            Answer::Unstable(old) if !complete && self.is_settled() => old,
+            Answer::Unstable(old) if !complete && !self.doubts() => old,
             _ => why,
         };
-        self.publish(Answer::Unstable(why));
+        self.publish(now, Answer::Unstable(why));
         self.inquiry = Some((Reason::Routine, now + UNSTABLE_AFTER));
         self.chattered = false;
     }

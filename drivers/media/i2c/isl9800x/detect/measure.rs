@@ -10,7 +10,7 @@ use super::{
     grid::Grid,
     modes,
     pins::{Pins, Pulse},
-    time::{div, narrow, within_ppm, Period, MS, US},
+    time::{div, narrow, Period, MS, US},
 };
 
 const MAX_PROBES: usize = 8;
@@ -31,6 +31,8 @@ const SETBACKS_PER_REST: u32 = 6;
 const PROBE_MEMORY: u64 = 100 * MS;
 /// From this line period down, 120 Hz modes exist that would pass for 60 Hz with pulses missing.
 const FAST_LINE: u64 = 13_200;
+/// From this line period up, half a line is longer than any interrupt latency.
+const SLOW_LINE: u64 = 45 * US;
 /// From this field period up, a mode could be a common one with every other pulse missing.
 const SLOW_FIELD: u64 = 22 * MS;
 
@@ -58,19 +60,18 @@ impl Measured {
         narrow(whole_lines(self.vsync_ns.into(), self.line()))
     }
 
-    /// Whether `other` is the same signal, measured again.
-    pub(super) fn repeats(&self, other: &Self) -> bool {
-        (self.lines, self.interlaced, self.polarities)
-            == (other.lines, other.interlaced, other.polarities)
-            && within_ppm(self.line_ps.into(), other.line_ps.into(), 1500)
+    /// Whether `other` has the same polarities and VSYNC width.
+    pub(super) fn has_pulses_of(&self, other: &Self) -> bool {
+        self.polarities == other.polarities
             && (self.vsync_lines() == other.vsync_lines()
                 || u64::from(self.vsync_ns.abs_diff(other.vsync_ns)) < self.line().ns() / 2)
     }
 }
 
-/// A VSYNC width in lines. Half lines, as in 625-line television, round up.
+/// A VSYNC width in lines. The half line of 625-line television rounds up.
 fn whole_lines(width: u64, line: Period) -> u64 {
-    div(width * 1000 + line.ps * 5 / 8, line.ps).max(1)
+    let eighths = if line.ns() > SLOW_LINE { 5 } else { 4 };
+    div(width * 1000 + line.ps * eighths / 8, line.ps).max(1)
 }
 
 /// A finished measurement.
@@ -404,6 +405,7 @@ impl Measurement {
                 // Some interlaced sources alternate between a long field and a short one.
                 let uneven = halves % 2 * line / 2;
                 third.start.at != older.start.at
+                    && width(third) == width(newest)
                     && length.abs_diff(grid.period.times(halves) / 2) <= error + line / 8 + uneven
             };
             (fields % 2 == 0
@@ -434,7 +436,7 @@ impl Measurement {
         let latency = (second.start + field + probe.start.error).checked_sub(probe.start.at)?;
         let width_error = 2 * probe.start.error + US;
         // Latency could fake a line, or the half line of interlace, if those are short.
-        let plausible = line >= 10 * US && (two_fields % 2 == 0 || line > 45 * US);
+        let plausible = line >= 10 * US && (two_fields % 2 == 0 || line > SLOW_LINE);
 
         (plausible
             && second.clean

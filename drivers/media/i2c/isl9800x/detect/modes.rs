@@ -12,18 +12,15 @@ use super::{
     raster,
     time::{div_round, within_ppm},
 };
-use crate::variant::LINE_RATE_HZ;
+use crate::variant::{Variant, LINE_RATE_HZ};
 
-const PS_PER_SECOND: u64 = 1_000_000_000_000;
+pub(super) const PS_PER_SECOND: u64 = 1_000_000_000_000;
 /// VESA allows clocks 0.5 % off, and television rates come 0.1 % slower as well.
 const RATE_TOLERANCE_PPM: u64 = 7000;
-
-/// What a part can sample.
-#[derive(Clone, Copy)]
-pub(crate) struct Limits {
-    /// In Hz.
-    pub(crate) max_pixelclock: u32,
-}
+/// A mode keeps its own clock while the source is this near, as 59.94 Hz is to 60 Hz.
+const NOMINAL_PPM: u64 = 1300;
+/// Timings stand until the source has drifted this far from them.
+const DRIFT_PPM: u64 = 1800;
 
 /// The two 70 Hz modes of the VGA, which V4L2 has no presets for.
 fn vga_modes() -> [Timings; 2] {
@@ -61,7 +58,7 @@ fn vga(pixelclock: u64, h: [u32; 4], v: [u32; 3], polarities: u32) -> Timings {
 
 /// How timings were arrived at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+enum Origin {
     /// A known mode has this very sync.
     Table,
     /// The sync is that of a CVT or GTF mode.
@@ -74,24 +71,45 @@ pub(super) enum Origin {
 #[derive(Clone, Copy)]
 pub(super) struct Mode {
     pub(super) sync: Measured,
-    pub(super) timings: Timings,
-    pub(super) origin: Origin,
+    timings: Timings,
+    origin: Origin,
 }
 
 /// The length of `pixels` of `timings`, in picoseconds.
-pub(super) fn duration_ps(timings: &Timings, pixels: u32) -> u64 {
+fn duration_ps(timings: &Timings, pixels: u32) -> u64 {
     let length = u64::from(pixels).saturating_mul(PS_PER_SECOND);
     div_round(length, timings.pixelclock)
 }
 
-/// The pixel clock that fits `htotal` pixels into a measured line.
+/// The pixel clock that fits `htotal` pixels into a measured line. The error of measuring does not
+/// push a source that is right at a limit of the line rate beyond it.
 pub(super) fn pixelclock(sync: &Measured, htotal: u32) -> u64 {
-    let pixels = u64::from(htotal).saturating_mul(PS_PER_SECOND);
-    div_round(pixels, sync.line_ps.into())
+    let htotal = u64::from(htotal);
+    let clock = div_round(htotal.saturating_mul(PS_PER_SECOND), sync.line_ps.into());
+    let at = |rate: &u32| htotal * u64::from(*rate);
+    let allowed = clock.clamp(at(LINE_RATE_HZ.start()), at(LINE_RATE_HZ.end()));
+    if within_ppm(clock, allowed, 200) {
+        allowed
+    } else {
+        clock
+    }
 }
 
-fn hsync_ps(timings: &Timings) -> u64 {
-    duration_ps(timings, timings.hsync)
+/// `timings` at the measured line rate, unless their own is as good.
+fn retimed(mut timings: Timings, sync: &Measured) -> Timings {
+    let measured = pixelclock(sync, timings.htotal());
+    if !within_ppm(measured, timings.pixelclock, NOMINAL_PPM) {
+        timings.pixelclock = measured;
+    }
+    timings
+}
+
+pub(super) fn hsync_ns(timings: &Timings) -> u64 {
+    div_round(duration_ps(timings, timings.hsync), 1000)
+}
+
+fn hsync_error(timings: &Timings, sync: &Measured) -> u64 {
+    hsync_ns(timings).abs_diff(sync.hsync_ns.into())
 }
 
 /// Whether there are enough lines in a field for a picture.
@@ -100,14 +118,14 @@ pub(super) fn is_video(sync: &Measured) -> bool {
     (100..=4096).contains(&field) && sync.vsync_lines() < field / 4
 }
 
-/// Whether `timings` have the measured lines, interlace and line rate.
-fn same_scan(timings: &Timings, sync: &Measured) -> bool {
+/// Whether `timings` have the measured lines and interlace, and the line rate within `ppm`.
+fn same_scan(timings: &Timings, sync: &Measured, ppm: u64) -> bool {
     timings.vtotal() == sync.lines
         && timings.interlaced == sync.interlaced
         && within_ppm(
             sync.line_ps.into(),
             duration_ps(timings, timings.htotal()),
-            RATE_TOLERANCE_PPM,
+            ppm,
         )
 }
 
@@ -120,13 +138,13 @@ fn mismatch(timings: &Timings, sync: &Measured) -> u32 {
 fn known_modes(sync: &Measured) -> impl Iterator<Item = Timings> + '_ {
     presets()
         .chain(vga_modes())
-        .filter(|mode| same_scan(mode, sync))
+        .filter(|mode| same_scan(mode, sync, RATE_TOLERANCE_PPM))
 }
 
 /// If only the HSYNC width tells two known modes apart: how wrong the measured one may be.
 pub(super) fn hsync_margin(sync: &Measured) -> Option<u64> {
     let widths = known_modes(sync).filter(|mode| mismatch(mode, sync) == 0);
-    let mut widths = widths.map(|mode| div_round(hsync_ps(&mode), 1000));
+    let mut widths = widths.map(|mode| hsync_ns(&mode));
     let first = widths.next()?;
     let second = widths.find(|&width| !within_ppm(width, first, 200_000))?;
     // A width that is halfway must not keep the measurement going for ever.
@@ -137,7 +155,7 @@ pub(super) fn hsync_margin(sync: &Measured) -> Option<u64> {
 impl Mode {
     /// Tries the known modes, then CVT and GTF, then known modes with other sync pulses, and last
     /// makes up a raster.
-    pub(super) fn identify(sync: &Measured, limits: Limits) -> Self {
+    pub(super) fn identify(sync: &Measured, variant: Variant) -> Self {
         let mode = |timings, origin| Self {
             sync: *sync,
             timings,
@@ -145,52 +163,49 @@ impl Mode {
         };
         // Of two modes with one sync the taller shows the whole picture of either.
         let nearest = known_modes(sync).min_by_key(|known| {
-            let width = div_round(hsync_ps(known), 1000).abs_diff(sync.hsync_ns.into());
+            let width = hsync_error(known, sync);
             (mismatch(known, sync), width, u32::MAX - known.height)
         });
 
         if let Some(known) = nearest.filter(|known| mismatch(known, sync) == 0) {
-            return mode(known, Origin::Table);
+            return mode(retimed(known, sync), Origin::Table);
         }
         if let Some(timings) = raster::from_formula(sync) {
             return mode(timings, Origin::Formula);
         }
         let Some(mut known) = nearest else {
-            return mode(raster::generic(sync, limits), Origin::Guess);
+            return mode(raster::generic(sync, variant), Origin::Guess);
         };
         known.polarities = sync.polarities.unwrap_or(known.polarities);
-        let measured_clock = pixelclock(sync, known.htotal());
-        if !within_ppm(measured_clock, known.pixelclock, 1200) {
-            known.pixelclock = measured_clock;
-        }
-        mode(known, Origin::Guess)
+        mode(retimed(known, sync), Origin::Guess)
     }
 
-    /// Whether `other` comes from the same source, so that its differences are only noise.
-    pub(super) fn repeats(&self, other: &Self) -> bool {
-        if self.origin == Origin::Table && other.origin == Origin::Table {
-            self.timings == other.timings
-        } else {
-            self.sync.repeats(&other.sync)
-        }
+    /// Whether `later` comes from the same source, so that its differences are only noise.
+    pub(super) fn repeats(&self, later: &Self) -> bool {
+        let raster = |mode: &Self| Timings {
+            pixelclock: 0,
+            ..mode.timings
+        };
+        same_scan(&self.timings, &later.sync, DRIFT_PPM)
+            && if self.origin == Origin::Table && later.origin == Origin::Table {
+                raster(self) == raster(later)
+            } else {
+                self.sync.has_pulses_of(&later.sync)
+            }
     }
 
-    /// Whether nothing in the sync speaks for this mode and against `other`.
-    pub(super) fn is_twin(&self, other: &Timings) -> bool {
-        same_scan(other, &self.sync)
-            && (self.origin == Origin::Guess
-                || (mismatch(other, &self.sync) == 0
-                    && within_ppm(hsync_ps(other), hsync_ps(&self.timings), 250_000)))
-    }
-
-    pub(super) fn is_within(&self, limits: Limits) -> bool {
-        let rate = div_round(PS_PER_SECOND, self.sync.line_ps.into());
-        self.timings.pixelclock <= limits.max_pixelclock.into()
-            && u32::try_from(rate).is_ok_and(|rate| LINE_RATE_HZ.contains(&rate))
-    }
-
-    /// Whether this is one of the HDTV modes, which come with tri-level sync on green.
-    pub(super) fn is_hdtv(&self) -> bool {
-        self.origin == Origin::Table && matches!(self.sync.lines, 750 | 1125)
+    /// The `preferred` timings if nothing in the sync speaks for this mode and against them, and
+    /// otherwise this mode's.
+    pub(super) fn or_twin(&self, preferred: Option<&Timings>) -> Timings {
+        let (own, sync) = (&self.timings, &self.sync);
+        let same_pulses = |other: &Timings| {
+            mismatch(other, sync) == 0
+                && (within_ppm(hsync_ns(other), hsync_ns(own), 250_000)
+                    || hsync_error(other, sync) <= hsync_error(own, sync))
+        };
+        preferred
+            .filter(|other| same_scan(other, sync, RATE_TOLERANCE_PPM))
+            .filter(|other| self.origin == Origin::Guess || same_pulses(other))
+            .map_or(*own, |twin| retimed(*twin, sync))
     }
 }

@@ -11,8 +11,8 @@ pub(super) const LOG_LEN: usize = 16;
 
 /// Anything shorter on VSYNCOUT is a stray pulse: two lines at 150 kHz are 13 us.
 const MIN_PULSE: u64 = 6 * US;
-/// The longest VSYNC pulse: 31 lines of television.
-pub(super) const MAX_PULSE: u64 = 2 * MS;
+/// The longest VSYNC pulse: 46 lines of television.
+pub(super) const MAX_PULSE: u64 = 3 * MS;
 
 /// The interrupt is masked once edges come closer than this on average...
 const EDGE_ALLOWANCE: u64 = 500 * US;

@@ -13,13 +13,13 @@ use v4l2::{
 
 use super::{
     measure::Measured,
-    modes::{duration_ps, pixelclock, Limits},
+    modes::{hsync_ns, pixelclock, PS_PER_SECOND},
     time::{div, div_round, narrow, within_ppm, US},
 };
-use crate::variant::{HTOTAL, MIN_PIXEL_CLOCK_HZ};
+use crate::variant::{Variant, HTOTAL, MIN_PIXEL_CLOCK_HZ};
 
 /// Longer lines than these are television's, which the VESA formulas do not describe.
-const TELEVISION_LINE: u64 = 45 * US;
+const TELEVISION_LINE: u64 = 58 * US;
 const CVT_CLOCK_STEP_HZ: u64 = 250_000;
 
 /// What the formulas may give. It exceeds the part's limits, so that a mode beyond them is named.
@@ -47,10 +47,17 @@ pub(super) fn from_formula(sync: &Measured) -> Option<Timings> {
         .into_iter()
         .filter(|&polarities| sync.polarities.is_none_or(|seen| seen == polarities));
 
+    let plausible = |rate, polarities| {
+        apply_formula(sync, rate, polarities).filter(|timings| is_plausible(timings, sync))
+    };
+    let is_usual = |timings: &Timings| [8, 50, 90].iter().any(|step| timings.height % step == 0);
+
+    // The formulas give an answer for nearly any sync, so one with an odd height counts only where
+    // the polarities announce a formula.
     let mut timings = polarities
         .flat_map(|polarities| rates.map(|rate| (rate, polarities)))
-        .filter_map(|(rate, polarities)| apply_formula(sync, rate, polarities))
-        .find(|timings| is_plausible(timings, sync))?;
+        .find_map(|(rate, polarities)| plausible(rate, polarities).filter(is_usual))
+        .or_else(|| plausible(narrow(rate), sync.polarities?))?;
 
     // The kernel rounds the clock down to CVT's steps, which can be a whole percent.
     let clock = pixelclock(sync, timings.htotal());
@@ -88,20 +95,18 @@ fn apply_formula(sync: &Measured, rate: u32, polarities: u32) -> Option<Timings>
     })
 }
 
-/// The formulas give an answer for nearly any sync. A real mode has a usual height, and HSYNC
-/// pulses of about the measured width.
+/// Whether `timings` have the measured lines, and HSYNC pulses of about the measured width.
 fn is_plausible(timings: &Timings, sync: &Measured) -> bool {
-    let hsync = div(duration_ps(timings, timings.hsync), 1000);
+    let hsync = hsync_ns(timings);
     let measured = u64::from(sync.hsync_ns);
-    (timings.height % 8 == 0 || timings.height % 50 == 0)
-        && timings.vtotal() == sync.lines
+    timings.vtotal() == sync.lines
         && HTOTAL.contains(&timings.htotal())
         && 5 * hsync <= 8 * measured
         && 5 * measured <= 8 * hsync
 }
 
 /// A 4:3 raster with the usual share of blanking, at a clock that the part can sample.
-pub(super) fn generic(sync: &Measured, limits: Limits) -> Timings {
+pub(super) fn generic(sync: &Measured, variant: Variant) -> Timings {
     let line = sync.line().ns();
     let television = line > TELEVISION_LINE;
     let fields = 1 + u32::from(sync.interlaced);
@@ -128,9 +133,11 @@ pub(super) fn generic(sync: &Measured, limits: Limits) -> Timings {
 
     // A line with too few pixels for the PLL is sampled a whole number of times per pixel. One
     // with too many for the part gets as many samples as the part can take.
-    let samples_at = |clock: u32| narrow(div(u64::from(clock) * line, 1_000_000_000));
+    let samples_at = |clock: u32| {
+        narrow(div(u64::from(clock) * sync.line().ps, PS_PER_SECOND))
+    };
     let least = (samples_at(MIN_PIXEL_CLOCK_HZ) + 2).max(*HTOTAL.start());
-    let most = samples_at(limits.max_pixelclock).min(*HTOTAL.end()) & !7;
+    let most = samples_at(variant.max_pixel_clock_hz).min(*HTOTAL.end()) & !7;
     let htotal = (square_total * least.div_ceil(square_total)).min(most.max(least));
     let width = (square * htotal / square_total) & !7;
 

@@ -11,7 +11,7 @@ mod wave;
 use kernel::prelude::*;
 use v4l2::timings::{presets, Timings};
 
-use self::{bench::LIMITS, wave::Wave};
+use self::wave::Wave;
 use super::{
     machine::Signal,
     time::{div, within_ppm},
@@ -19,7 +19,7 @@ use super::{
 
 /// The presets that the fastest part can sample.
 fn presets_in_range() -> impl Iterator<Item = Timings> {
-    presets().filter(|t| t.pixelclock <= u64::from(LIMITS.max_pixelclock.min(t.htotal() * 150_000)))
+    presets().filter(|t| t.pixelclock <= (t.htotal() * 150_000).min(275_000_000).into())
 }
 
 /// The first preset of this size with about this many frames per second.

@@ -8,16 +8,16 @@ use v4l2::timings::Timings;
 use super::{
     super::{
         machine::{Signal, Why},
-        modes::Limits,
         pins::EdgeLog,
         status::{Status, SyncSource},
         time::{MS, US},
     },
-    bench::{Bench, Soc, LIMITS},
+    bench::{Bench, Soc, FASTEST},
     interlaced_preset, keeps_scan, locked, preset,
     sources::MACHINES,
     wave::Wave,
 };
+use crate::variant::{Part, Variant};
 
 fn vga() -> Wave {
     Wave::of_timings(&preset(640, 480, 60))
@@ -26,6 +26,13 @@ fn vga() -> Wave {
 fn machine(name: &str) -> Wave {
     let found = MACHINES.iter().find(|machine| machine.0.starts_with(name));
     Wave::of_machine(found.unwrap_or(&MACHINES[0]))
+}
+
+fn timings_of(signal: Option<Signal>) -> Timings {
+    match signal {
+        Some(Signal::Locked(timings)) => timings,
+        _ => Timings::default(),
+    }
 }
 
 /// A bench that has detected `wave`.
@@ -114,17 +121,17 @@ mod tests {
     }
 
     #[test]
-    fn trilevel_sync_comes_from_the_bit_or_from_an_hdtv_mode_on_green() {
-        let hdtv = Wave::of_timings(&preset(1280, 720, 60));
-        let flagged = Wave {
+    fn trilevel_sync_is_remembered_until_the_source_changes() {
+        let mut bench = Bench::new(Soc::QUIET);
+        bench.detect(Wave {
             trilevel: true,
-            ..vga()
-        };
-        let trilevel = |wave: Wave, on| watching(Soc::QUIET, wave.on(on)).machine.trilevel();
-        assert!(trilevel(hdtv, SyncSource::Green));
-        assert!(trilevel(flagged, SyncSource::Green));
-        assert!(!trilevel(vga(), SyncSource::Green));
-        assert!(!trilevel(hdtv, SyncSource::Composite));
+            ..vga().on(SyncSource::Green)
+        });
+        bench.tamper = |status| status.trilevel = false;
+        assert_eq!(bench.event_within(200 * MS), None);
+        assert!(bench.machine.trilevel());
+        assert!(bench.detect(machine("SGI")).is_some());
+        assert!(!bench.machine.trilevel());
     }
 
     #[test]
@@ -272,10 +279,8 @@ mod tests {
 
     #[test]
     fn a_mode_above_the_speed_grade_is_out_of_range_with_its_timings() {
-        let limits = Limits {
-            max_pixelclock: 140_000_000,
-        };
-        let mut bench = Bench::build(Soc::QUIET, limits, true);
+        let slowest = Variant::new(Part::Isl98002, 140);
+        let mut bench = Bench::build(Soc::QUIET, slowest, true);
         let fast = preset(1920, 1080, 60);
         assert_eq!(
             bench.detect(Wave::of_timings(&fast)),
@@ -363,8 +368,87 @@ mod tests {
     }
 
     #[test]
+    fn set_timings_follow_the_line_rate_of_another_console() {
+        let mut bench = Bench::new(Soc::QUIET);
+        let set = timings_of(bench.detect(machine("NES/SNES NTSC")));
+        let slower = machine("MSX1");
+        assert!(bench.detect(slower).is_some());
+        let signal = bench.machine.signal(Some(&set));
+        assert!(locked(&slower, Some(signal), |t| {
+            keeps_scan(t, &slower) && t.htotal() == set.htotal()
+        }));
+    }
+
+    #[test]
+    fn set_timings_with_the_true_hsync_width_win_over_a_formula() {
+        // The vertical figures are GTF's for 1024x768, whose HSYNC takes 1.6 us and not 1.2.
+        let own = Timings {
+            pixelclock: 47_700 * 1200,
+            width: 960,
+            hfrontporch: 60,
+            hsync: 68,
+            hbackporch: 112,
+            height: 768,
+            vfrontporch: 1,
+            vsync: 3,
+            vbackporch: 23,
+            ..Timings::default()
+        };
+        let bench = watching(Soc::QUIET, Wave::of_timings(&own).on(SyncSource::Green));
+        assert_eq!(timings_of(Some(bench.machine.signal(None))).width, 1024);
+        assert_eq!(bench.machine.signal(Some(&own)), Signal::Locked(own));
+    }
+
+    #[test]
+    fn an_interlaced_console_off_the_broadcast_rate_keeps_its_own() {
+        // A PAL Mega Drive's lines are 0.44 % longer than television's.
+        let wave = Wave {
+            line_ps: machine("Mega Drive H40 PAL").line_ps,
+            ..Wave::of_timings(&interlaced_preset(576)).on(SyncSource::Composite)
+        };
+        let signal = Bench::new(Soc::QUIET).detect(wave);
+        assert!(locked(&wave, signal, |t| keeps_scan(t, &wave) && t.height == 576));
+    }
+
+    #[test]
+    fn a_query_right_after_a_change_gets_the_new_source() {
+        let mut bench = Bench::new(Soc::QUIET);
+        assert_eq!(bench.query(), Signal::Absent);
+        for name in ["NES/SNES NTSC", "PS1 NTSC", "Saturn", "Sun", "SGI", "IBM CGA"] {
+            let wave = machine(name);
+            bench.plug(wave);
+            assert!(locked(&wave, Some(bench.query()), |t| keeps_scan(t, &wave)));
+        }
+        bench.switch(None);
+        assert_eq!(bench.query(), Signal::Absent);
+    }
+
+    #[test]
+    fn the_query_that_follows_an_event_does_not_wait() {
+        let mut bench = watching(Soc::QUIET, vga());
+        let announced = bench.now();
+        assert_eq!(bench.query(), Signal::Locked(preset(640, 480, 60)));
+        assert_eq!(bench.now(), announced);
+    }
+
+    #[test]
+    fn the_slowest_and_the_fastest_line_rate_are_in_range() {
+        let mut bench = Bench::new(Soc::QUIET);
+        let limits = [(100_000_000, 200), (6_666_667, 1400)];
+        for (line_ps, lines) in limits.into_iter().cycle().take(10) {
+            let wave = Wave {
+                line_ps,
+                lines,
+                hsync_ps: line_ps / 16,
+                ..vga()
+            };
+            assert!(locked(&wave, bench.detect(wave), |t| keeps_scan(t, &wave)));
+        }
+    }
+
+    #[test]
     fn without_the_pins_there_are_events_and_no_timings() {
-        let mut bench = Bench::build(Soc::QUIET, LIMITS, false);
+        let mut bench = Bench::build(Soc::QUIET, FASTEST, false);
         assert_eq!(bench.detect(vga()), Some(Signal::Present));
         assert_eq!(
             bench.machine.signal(Some(&preset(640, 480, 60))),

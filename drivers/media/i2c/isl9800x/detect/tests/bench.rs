@@ -9,18 +9,15 @@ use v4l2::uapi::{V4L2_DV_HSYNC_POS_POL, V4L2_DV_VSYNC_POS_POL};
 use super::{
     super::{
         machine::{Machine, Signal},
-        modes::Limits,
         pins::{EdgeLog, Pins},
         status::{Status, SyncSource},
         time::{MS, US},
     },
     wave::Wave,
 };
+use crate::variant::{Part, Variant};
 
-/// The fastest part.
-pub(super) const LIMITS: Limits = Limits {
-    max_pixelclock: 275_000_000,
-};
+pub(super) const FASTEST: Variant = Variant::new(Part::Isl98001, 275);
 /// A status reading: 48 bits at 400 kHz.
 const STATUS_READ: u64 = 120 * US;
 /// With noise, each pin has one stray pulse in every slot of `1 << STRAY_SLOT` ns: 240 a second.
@@ -68,7 +65,11 @@ pub(super) struct Board {
     now: Cell<u64>,
     /// The time spent reading pins.
     pub(super) polling: Cell<u64>,
+    /// Each pin's level, and the instant before which it stays. This only makes the tests faster.
+    levels: [Cell<(bool, u64)>; 2],
     listening: Cell<bool>,
+    /// An edge came while the interrupt was masked. It is delivered on unmasking.
+    latched: Cell<bool>,
     /// The latest edge that the interrupt has dealt with, and when its handler ran.
     handled: Cell<(u64, u64)>,
     log: EdgeLog,
@@ -103,14 +104,38 @@ impl Board {
         level != self.in_stray(time, 1)
     }
 
-    fn next_edge(&self, after: u64) -> u64 {
-        let strays = [after, after + (1 << STRAY_SLOT)]
-            .map(|time| Self::stray_start(time, 1))
+    fn hsync_at(&self, time: u64) -> bool {
+        let level = self.visible().is_some_and(|wave| {
+            let high =
+                wave.carrier != SyncSource::Green && wave.polarities & V4L2_DV_HSYNC_POS_POL != 0;
+            let lost =
+                || self.soc.noisy && !wave.in_vsync(time) && below(wave.line_number(time), 20) == 0;
+            (wave.in_hsync(time) && !lost()) == high
+        });
+        level != self.in_stray(time, 0)
+    }
+
+    /// The earlier of the `real` edge and the first stray edge of `pin` after `after`.
+    fn or_stray(&self, real: Option<u64>, pin: u64, after: u64) -> u64 {
+        let stray = [after, after + (1 << STRAY_SLOT)]
+            .map(|time| Self::stray_start(time, pin))
             .into_iter()
             .flat_map(|start| [start, start + STRAY_WIDTH])
             .find(|&edge| self.soc.noisy && edge > after);
+        real.into_iter().chain(stray).min().unwrap_or(u64::MAX / 2)
+    }
+
+    fn next_edge(&self, after: u64) -> u64 {
         let real = self.vertical().map(|wave| wave.next_vsync_edge(after));
-        real.into_iter().chain(strays).min().unwrap_or(u64::MAX / 2)
+        self.or_stray(real, 1, after)
+    }
+
+    fn interrupt(&self, time: u64) {
+        if !self.listening.get() {
+            self.latched.set(true);
+        } else if !self.log.record(time, self.vsync_at(time)) {
+            self.listening.set(false);
+        }
     }
 
     /// Runs the interrupt handler for the edges up to now.
@@ -125,8 +150,8 @@ impl Board {
             }
             self.handled.set((edge, run));
             let lost = self.soc.noisy && below(edge + 1, 20) == 0;
-            if self.listening.get() && !lost && !self.log.record(run, self.vsync_at(run)) {
-                self.listening.set(false);
+            if !lost {
+                self.interrupt(run);
             }
         }
     }
@@ -135,6 +160,7 @@ impl Board {
     fn cut(&self) {
         self.deliver();
         self.handled.set((self.now.get(), self.now.get()));
+        self.levels.iter().for_each(|level| level.set((false, 0)));
     }
 
     /// Lets one read pass, and returns the instant at which it sampled.
@@ -157,23 +183,27 @@ impl Pins for Board {
 
     fn hsync(&self) -> bool {
         let time = self.read();
-        let level = self.visible().is_some_and(|wave| {
-            let high =
-                wave.carrier != SyncSource::Green && wave.polarities & V4L2_DV_HSYNC_POS_POL != 0;
-            let lost =
-                || self.soc.noisy && !wave.in_vsync(time) && below(wave.line_number(time), 20) == 0;
-            (wave.in_hsync(time) && !lost()) == high
-        });
-        level != self.in_stray(time, 0)
+        if time >= self.levels[0].get().1 {
+            let real = self.visible().map(|wave| wave.hsync_steady_until(time));
+            self.levels[0].set((self.hsync_at(time), self.or_stray(real, 0, time)));
+        }
+        self.levels[0].get().0
     }
 
     fn vsync(&self) -> bool {
-        self.vsync_at(self.read())
+        let time = self.read();
+        if time >= self.levels[1].get().1 {
+            self.levels[1].set((self.vsync_at(time), self.next_edge(time)));
+        }
+        self.levels[1].get().0
     }
 
     fn listen(&mut self, on: bool) {
         self.deliver();
         self.listening.set(on);
+        if on && self.latched.take() {
+            self.interrupt(self.now.get());
+        }
     }
 
     fn log(&self) -> &EdgeLog {
@@ -199,12 +229,12 @@ pub(super) struct Bench {
 
 impl Bench {
     pub(super) fn new(soc: Soc) -> Self {
-        Self::build(soc, LIMITS, true)
+        Self::build(soc, FASTEST, true)
     }
 
-    pub(super) fn build(soc: Soc, limits: Limits, has_pins: bool) -> Self {
+    pub(super) fn build(soc: Soc, variant: Variant, has_pins: bool) -> Self {
         let now = 1000 * MS;
-        let mut machine = Machine::new(limits, has_pins);
+        let mut machine = Machine::new(variant, has_pins);
         machine.start(now, None);
         Self {
             machine,
@@ -214,7 +244,9 @@ impl Bench {
                 selected: SyncSource::Separate,
                 now: Cell::new(now),
                 polling: Cell::new(0),
+                levels: Default::default(),
                 listening: Cell::new(true),
+                latched: Cell::new(false),
                 handled: Cell::new((now, now)),
                 log: EdgeLog::new(),
             },
@@ -312,6 +344,16 @@ impl Bench {
         }
         self.board.now.set(self.now().max(end));
         None
+    }
+
+    /// Does what the driver does for `VIDIOC_QUERY_DV_TIMINGS`.
+    pub(super) fn query(&mut self) -> Signal {
+        self.machine.recheck(self.now());
+        self.wake_at = self.now();
+        while !self.machine.is_settled() {
+            self.pass();
+        }
+        self.machine.signal(None)
     }
 
     /// Connects `wave`, and returns what the next event announces.

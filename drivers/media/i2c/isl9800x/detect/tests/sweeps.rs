@@ -68,8 +68,8 @@ fn is_usable(t: &Timings) -> bool {
         && t.hbackporch != 0
 }
 
-/// Makes one change for each of `seeds`, between presets and machines on any kind of sync, with clocks up to 0.5 %
-/// off, and returns how many ended in a wrong mode or in none.
+/// Makes one change for each of `seeds`, between presets and machines on any kind of sync, with
+/// clocks up to 0.5 % off, and returns how many ended in a wrong mode or in none.
 pub(super) fn noisy_changes(soc: Soc, seeds: core::ops::Range<u64>) -> usize {
     let presets = presets_in_range().count() as u64;
     let mut bench = Bench::new(soc);
@@ -94,8 +94,13 @@ pub(super) fn noisy_changes(soc: Soc, seeds: core::ops::Range<u64>) -> usize {
             signal = bench.event_within(2_000_000_000);
         }
         !locked(&wave, signal, |t| match mode {
-            Some(mode) => *t == expected(mode, wave.carrier),
-            None => (t.vtotal(), t.interlaced) == (wave.lines, wave.interlaced),
+            _ if !keeps_scan(t, &wave) => false,
+            Some(mode) => {
+                let mode = expected(mode, wave.carrier);
+                let pixelclock = mode.pixelclock;
+                Timings { pixelclock, ..*t } == mode
+            }
+            None => is_usable(t),
         })
     });
     wrong.count()

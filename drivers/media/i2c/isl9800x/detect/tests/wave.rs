@@ -159,6 +159,14 @@ impl Wave {
         div((half - in_field + edge) * self.line_ps, 2000) + 1 - self.phase_ns
     }
 
+    /// An instant after `time`, before which HSYNCOUT does not change.
+    pub(super) fn hsync_steady_until(&self, time: u64) -> u64 {
+        let (half_line, in_half) = (self.line_ps / 2, self.position(time).2);
+        let edges = [self.hsync_ps / 2, self.hsync_ps, half_line - self.hsync_ps];
+        let ahead = edges.into_iter().filter(|&edge| edge > in_half);
+        time + div(ahead.fold(half_line, u64::min).saturating_sub(in_half), 1000).max(1)
+    }
+
     pub(super) fn in_hsync(&self, time: u64) -> bool {
         let (half, in_field, in_half) = self.position(time);
         let in_line = in_half + (half & 1) * (self.line_ps / 2);
