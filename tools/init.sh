@@ -33,10 +33,10 @@ within_5s() {
 	return 1
 }
 
-# port name: prints the device of one of QEMU's virtio ports.
-port() {
-	file=$(grep -lsx "$1" /sys/class/virtio-ports/*/name) &&
-		echo "/dev/$(basename "${file%/name}")"
+# send console: copies its input, byte for byte, to one of QEMU's virtio consoles.
+send() {
+	within_5s test -e "/dev/$1"
+	{ stty raw <&1 && cat; } >"/dev/$1"
 }
 
 nodes_are_there() {
@@ -53,9 +53,9 @@ load() {
 }
 
 run() {
-	# A port opens only once, which a script's "> /dev/stderr" would trip over.
+	# Through a pipe, so that programs do not take their output for a terminal.
 	mkfifo /job/output
-	cat /job/output >"$(within_5s port output)" &
+	send hvc0 </job/output &
 	# shellcheck disable=SC2016 # The inner shell expands it.
 	{ load && setsid sh -c 'echo $$ >/job/group; exec sh /job/script'; } \
 		</dev/null >/job/output 2>&1
@@ -81,5 +81,5 @@ if [ -e $kmemleak ]; then
 	cat $kmemleak >/job/leaks
 fi
 rm -f /job/output
-tar -c -C / job out >"$(within_5s port files)"
+tar -c -C / job out | send hvc1
 poweroff -f

@@ -81,10 +81,11 @@ class Machine:
         argv = [*self.guest.qemu(), "-no-reboot", *options]
         argv += ["-kernel", f"/kernel/{self.guest.kernel_image}", "-initrd", "/run/initramfs"]
         argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device"]
+        # They are hvc0 and hvc1. A port that is no console stays shut after a system suspend.
         for port in ("output", "files"):
             (folder / port).touch()
             argv += ["-chardev", f"file,id={port},path=/run/{port}"]
-            argv += ["-device", f"virtserialport,chardev={port},name={port}"]
+            argv += ["-device", f"virtconsole,chardev={port}"]
         if job.board:
             devicetree.build_to_boot(job.board, folder / "board.dtb", self.guest)
             argv += ["-dtb", "/run/board.dtb"]
