@@ -79,7 +79,7 @@ simulate 4c/scene text
 with_event "$isl" simulate 4c/source1 '28.322 720 738 846 900 400 412 414 449 -hsync +vsync'
 run v4l2-ctl -d "$isl" --set-dv-bt-timings query
 run v4l2-ctl -d "$isl" --set-dv-bt-timings \
-	update,pixelclock=25175000,width=640,hfp=16,hs=96,hbp=48
+	pixelclock=25175000,width=640,hfp=16,hs=96,hbp=48
 run v4l2-ctl -d "$isl" --set-ctrl contrast=90,brightness=30
 
 heading 'One command makes it sharp: see adjust/before.png and adjust/after.png'

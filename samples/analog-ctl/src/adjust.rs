@@ -14,7 +14,7 @@ mod window;
 use crate::picture::Picture;
 use crate::settings::Settings;
 use crate::timings::Timings;
-use crate::v4l2::{Controls, Formats, Mode, Pipeline, Range, Signal, Subdev};
+use crate::v4l2::{has_errno, Controls, Formats, Mode, Pipeline, Range, Signal, Subdev};
 use crate::{devices, follow, interrupt, say, warn};
 use anyhow::{anyhow, bail, Context, Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -67,6 +67,8 @@ impl State {
         let controls = chip.set_controls(&self.controls);
         if chip.mode()? != mode {
             chip.set_mode(&mode)?;
+        }
+        if pipeline.formats()? != self.formats {
             pipeline.set_formats(&self.formats)?;
         }
         controls
@@ -96,7 +98,10 @@ pub fn run(options: &Options) -> Result<()> {
             if let Err(cause) = restored.or_else(|_| before.restore(&mut pipeline)) {
                 warn(cause.context("the settings could not be put back"));
             }
-            Err(error)
+            match has_errno(&error, libc::EBUSY) {
+                true => Err(refusal("another program is using the video node")),
+                false => Err(error),
+            }
         }
     }
 }

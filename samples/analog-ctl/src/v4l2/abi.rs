@@ -99,6 +99,7 @@ structures! {
         mbus_code: u32, reserved: [u32; 3],
     }
     /// The union is kept as words; `video.rs` knows both views of it.
+    #[derive(PartialEq)]
     Format { kind: u32, align: [usize; 0], words: [u32; 50] }
     RequestBuffers { count: u32, kind: u32, memory: u32, rest: [u32; 2] }
     Plane { bytesused: u32, length: u32, location: Location, data_offset: u32, reserved: [u32; 11] }
@@ -117,6 +118,7 @@ structures! {
     EnumDvTimings { index: u32, pad: u32, reserved: [u32; 2], timings: DvTimings }
     Subscription { kind: u32, rest: [u32; 7] }
     Event { kind: u32, data: [u64; 8], counts: [u32; 2], timestamp: [i64; 2], rest: [u32; 9] }
+    #[derive(PartialEq)]
     BusFormat {
         width: u32, height: u32, code: u32, field: u32, colorspace: u32, ycbcr_enc: u16,
         quantization: u16, rest: [u16; 12],

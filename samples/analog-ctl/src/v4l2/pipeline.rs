@@ -30,6 +30,7 @@ pub struct Pipeline {
 }
 
 /// The formats along a pipeline, to be put back later.
+#[derive(PartialEq)]
 pub struct Formats {
     sinks: Vec<BusFormat>,
     video: Format,

@@ -21,6 +21,8 @@ const BUFFERS: u32 = 4;
 /// After this long without a frame, the receiver is taken to need one more buffer in its queue.
 const PATIENCE: Duration = Duration::from_secs(1);
 const TIMEOUT: Duration = Duration::from_secs(10);
+/// A chip locks within a few frames. After this many with the error flag, it is not going to.
+const MOST_DAMAGED: u32 = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -139,6 +141,7 @@ impl Stream {
         let fields = self.fields();
         let mut picture = Picture::new(self.image.width, rows.len(), self.image.encoding);
         let mut missing = vec![true; fields];
+        let mut damaged = 0;
         let deadline = Instant::now() + TIMEOUT;
         while missing.contains(&true) {
             ensure!(
@@ -162,7 +165,12 @@ impl Stream {
             let slot = self.buffers.get_mut(buffer.index as usize);
             let (memory, state) = slot.context("the receiver returned an unknown buffer")?;
             let fresh = std::mem::replace(state, State::Free) == State::Fresh;
-            if !fresh || buffer.flags & abi::BUF_FLAG_ERROR != 0 {
+            if buffer.flags & abi::BUF_FLAG_ERROR != 0 {
+                damaged += 1;
+                ensure!(damaged < MOST_DAMAGED, "every frame is damaged");
+                continue;
+            }
+            if !fresh {
                 continue;
             }
             let field = usize::from(self.image.alternate && buffer.field == abi::FIELD_BOTTOM);
