@@ -2,6 +2,7 @@
 
 //! KUnit tests of the board and the digitizer's model, on a clock of their own.
 
+mod adv;
 mod board;
 mod isl_picture;
 mod isl_rules;

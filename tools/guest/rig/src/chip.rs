@@ -119,9 +119,18 @@ impl Chip {
 
     /// Has the receiver call the subdev's `s_routing`.
     pub fn route(&self, input: u32) -> Result {
+        kernel::try_write(self.receiver_file("routing"), input)
+    }
+
+    /// What the subdev tells its receiver about the link, as `key=value` lines.
+    #[track_caller]
+    pub fn link(&self) -> String {
+        kernel::read(self.receiver_file("link"))
+    }
+
+    fn receiver_file(&self, file: &str) -> String {
         let folder = &self.sim.name;
-        let path = format!("/sys/kernel/debug/analog-sim-receiver/{folder}/routing");
-        kernel::try_write(path, input)
+        format!("/sys/kernel/debug/analog-sim-receiver/{folder}/{file}")
     }
 
     /// Unbinds the driver and binds it again.

@@ -14,6 +14,7 @@ pub mod controls;
 pub mod errno;
 pub mod events;
 pub mod frame;
+pub mod gpio;
 pub mod kernel;
 pub mod manual;
 pub mod node;

@@ -13,12 +13,16 @@ pub struct Request<T>(pub(crate) u32, PhantomData<T>);
 
 const WRITE: u32 = 1;
 const READ: u32 = 2;
-const BOTH: u32 = 3;
+pub(crate) const BOTH: u32 = 3;
 
 const fn request<T>(direction: u32, number: u32) -> Request<T> {
+    request_of(b'V', direction, number)
+}
+
+pub(crate) const fn request_of<T>(subsystem: u8, direction: u32, number: u32) -> Request<T> {
     let size = size_of::<T>() as u32;
     Request(
-        (direction << 30) | (size << 16) | ((b'V' as u32) << 8) | number,
+        (direction << 30) | (size << 16) | ((subsystem as u32) << 8) | number,
         PhantomData,
     )
 }

@@ -59,11 +59,17 @@ pub fn a_fault_while_watching_leaves_the_stream_alone(subject: &Subject) {
 
 pub fn runtime_suspend_is_reached_despite_a_fault(subject: &Subject) {
     let node = subject.watch(Source::First);
+    drop(subject.stream());
+    sleep_ms(LOCK_MS);
     let watching = subject.sim.registers();
     conclude(each_fault(&subject.sim, "runtime suspend", |fault| {
+        // A stream first, since a digitizer that only watches is in standby already.
+        let mut stream = subject.stream();
         node.unsubscribe_all().unwrap();
-        sleep_ms(500);
-        fault.during(|| sleep_ms(1000));
+        fault.during(|| {
+            stream.off().unwrap();
+            sleep_ms(1500);
+        });
         std::thread::sleep(RETRY);
         assert_eq!(subject.device.runtime_status(), "suspended");
         assert!(subject.sim.read("switches").contains('=') || subject.is_in_standby());

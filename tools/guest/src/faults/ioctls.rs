@@ -179,9 +179,18 @@ pub fn an_input_change_fails_or_takes_effect(subject: &Subject) {
 }
 
 pub fn a_mode_change_fails_or_takes_effect(subject: &Subject) {
-    let node = subject.watch(Source::First);
+    let node = subject.subdev();
     let mut apply = |new| subject.set_mode(&node, if new { Source::Second } else { Source::First });
-    conclude(Change::new("the mode", &mut apply).sweep(subject, &node));
+    conclude(Change::new("the mode in standby", &mut apply).sweep(subject, &node));
+
+    // Timings cannot change in a stream, and the decoder is held to a standard only in one.
+    let node = subject.watch(Source::First);
+    let _stream = (subject.kind == Kind::Adv).then(|| subject.stream());
+    let mut apply = |new: bool| match subject.kind {
+        Kind::Isl => subject.set_mode(&node, if new { Source::Second } else { Source::First }),
+        Kind::Adv => node.set_std([uapi::STD_NTSC_M, uapi::STD_NTSC_M_JP][usize::from(new)]),
+    };
+    conclude(Change::new("the mode in use", &mut apply).sweep(subject, &node));
 }
 
 pub fn a_format_change_fails_or_takes_effect(subject: &Subject) {

@@ -2,9 +2,9 @@
 
 //! What a driver reports, what its chip holds, and what it has taken from the board.
 
+pub use crate::registers::{assert_registers, deviations};
 use crate::subject::{Kind, Subject};
 use rig::prelude::*;
-use rig::sim::Difference;
 
 /// All that a user has set, as the driver reports it.
 #[derive(Debug, PartialEq)]
@@ -57,30 +57,6 @@ pub fn personalise(subject: &Subject, node: &Node) {
         Kind::Adv => &[("contrast", 99), ("saturation", 77), ("hue", 23)],
     };
     node.try_set_many(values).unwrap();
-}
-
-/// Whether the chip itself changes this register, or it only selects a page.
-fn is_status(difference: &Difference) -> bool {
-    matches!(
-        (difference.map.as_str(), difference.register),
-        ("main", 0x01 | 0x02)
-            | ("user", 0x10 | 0x12 | 0x13)
-            | ("irq", 0x42 | 0x45 | 0x46 | 0x49 | 0x4a | 0x4e | 0x53)
-            | ("user" | "irq" | "user2" | "hidden", 0x0e)
-    )
-}
-
-/// How the chip's configuration differs from `expected`.
-pub fn deviations(subject: &Subject, expected: &Registers) -> Vec<Difference> {
-    let mut differences = subject.sim.registers().differences(expected);
-    differences.retain(|difference| !is_status(difference));
-    differences
-}
-
-#[track_caller]
-pub fn assert_registers(subject: &Subject, expected: &Registers, when: &str) {
-    let found = deviations(subject, expected);
-    assert!(found.is_empty(), "{when}, found/expected: {found:?}");
 }
 
 /// Asserts that every supply and clock was switched off as often as on.

@@ -6,7 +6,7 @@ use super::*;
 use crate::chip::{Edge, Output, US};
 
 /// A line of a 625-line source.
-const LINE: Nanos = 64 * US;
+const TV_LINE: Nanos = 64 * US;
 
 const IN_LOCK: u8 = 0x01;
 const LOST_LOCK: u8 = 0x02;
@@ -77,11 +77,11 @@ mod tests {
         let mut adv = Decoder::parallel("none")?;
         assert_eq!(adv.read(0x13)?, 0x10);
         adv.store("ain1", "pal")?;
-        assert!(adv.flips_after(IN_LOCK, 40 * MS + 100 * LINE)?);
+        assert!(adv.flips_after(IN_LOCK, 40 * MS + 100 * TV_LINE)?);
         assert_eq!(adv.cx.marks.lock, adv.cx.now);
         adv.run(&[[0x51, 0x2c]])?;
         adv.store("ain1", "none")?;
-        assert!(adv.flips_after(IN_LOCK, 500 * LINE)?);
+        assert!(adv.flips_after(IN_LOCK, 500 * TV_LINE)?);
         assert_eq!(adv.cx.marks.unlock, adv.cx.now);
         Ok(())
     }
@@ -105,8 +105,8 @@ mod tests {
         // Locked, but to fields of the wrong length.
         assert_eq!((adv.read(0x10)?, adv.read(0x13)?), (0x81, 0x41));
         adv.run(&[[0x02, 0x04]])?;
-        assert!(adv.flips_after(0x70, 100 * LINE)?);
-        assert!(adv.flips_after(0x04, 60 * LINE)?);
+        assert!(adv.flips_after(0x70, 100 * TV_LINE)?);
+        assert!(adv.flips_after(0x04, 60 * TV_LINE)?);
         Ok(())
     }
 
@@ -139,7 +139,7 @@ mod tests {
         adv.store("flicker", "200 20")?;
         adv.wait(86_400_000 * MS);
         assert_eq!(adv.read(0x10)? & 3, IN_LOCK | LOST_LOCK);
-        assert!(adv.flips_after(IN_LOCK, 100 * LINE)?);
+        assert!(adv.flips_after(IN_LOCK, 100 * TV_LINE)?);
         assert!(adv.flips_after(IN_LOCK, 60 * MS)?);
         Ok(())
     }
@@ -176,7 +176,7 @@ mod tests {
         assert!(adv.intrq());
         adv.store("ain1", "secam")?;
         let next = adv.chip.next_event().ok_or(ENOENT)?;
-        assert!(next <= adv.cx.now + 100 * LINE);
+        assert!(next <= adv.cx.now + 100 * TV_LINE);
         adv.wait(100 * MS);
         assert_eq!(adv.cx.marks.interrupt, adv.cx.marks.unlock);
         assert_eq!((adv.read(0x42)?, adv.read(0x4a)?), (0x03, 0x08));
@@ -194,7 +194,7 @@ mod tests {
         let start = adv.cx.now;
         adv.plug("ain1", "none")?;
         let edge = |after| adv.chip.next_edge(Output::Intrq, after);
-        let (at, rising) = (start + 100 * LINE, false);
+        let (at, rising) = (start + 100 * TV_LINE, false);
         assert_eq!(edge(start), Some(Edge { at, rising }));
         let end = edge(at).ok_or(ENOENT)?;
         assert_eq!((end.at - at, end.rising, edge(end.at)), (105, true, None));
