@@ -11,12 +11,16 @@ v4l2-obj := $(obj)/$(v4l2-dir)
 obj-$(CONFIG_VIDEO_V4L2_RUST) += v4l2-rust.o
 v4l2-rust-y := $(addprefix $(v4l2-dir)/, v4l2.o helpers.o exports.o)
 
+# The drivers wait for a bus and not for the CPU. Shared generics would be kept
+# even where they are inlined.
+v4l2-small := -Copt-level=s -Zshare-generics=n
+
 # $(call v4l2-rust-driver,name,y|m)
 define v4l2-rust-driver
 obj-$(2) += $(1).o
 $(1)-y := $(media-dir)i2c/$(1)/$(1).o
 $(obj)/$(media-dir)i2c/$(1)/$(1).o: $(v4l2-obj)/v4l2.o
-RUSTFLAGS_$(media-dir)i2c/$(1)/$(1).o := -L $(v4l2-obj) --extern v4l2
+RUSTFLAGS_$(media-dir)i2c/$(1)/$(1).o := -L $(v4l2-obj) --extern v4l2 $(v4l2-small)
 endef
 
 $(eval $(call v4l2-rust-driver,isl9800x,$(CONFIG_VIDEO_ISL9800X)))

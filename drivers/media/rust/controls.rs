@@ -147,7 +147,8 @@ impl Control {
         self.flags(bindings::V4L2_CTRL_FLAG_READ_ONLY)
     }
 
-    /// Has each read go to [`Driver::read_control`]. Such a control raises no events.
+    /// Has each read go to [`Driver::read_control`]. Events still come from
+    /// [`Context::set_control`](crate::Context::set_control).
     pub const fn volatile(self) -> Self {
         self.flags(bindings::V4L2_CTRL_FLAG_VOLATILE)
     }
@@ -376,13 +377,20 @@ impl Locked<'_> {
         };
 
         // SAFETY: The control is valid, its lock is held, and each setter gets its own type.
-        to_result(unsafe {
+        unsafe {
             if (*control).type_ == bindings::V4L2_CTRL_TYPE_INTEGER64 {
-                bindings::__v4l2_ctrl_s_ctrl_int64(control, value)
-            } else {
-                bindings::__v4l2_ctrl_s_ctrl(control, value.try_into().map_err(|_| ERANGE)?)
+                return to_result(bindings::__v4l2_ctrl_s_ctrl_int64(control, value));
             }
-        })
+            let value = value.try_into().map_err(|_| ERANGE)?;
+            if (*control).flags as u32 & bindings::V4L2_CTRL_FLAG_VOLATILE == 0 {
+                return to_result(bindings::__v4l2_ctrl_s_ctrl(control, value));
+            }
+            if !((*control).minimum..=(*control).maximum).contains(&value.into()) {
+                return Err(ERANGE);
+            }
+            bindings::v4l2_rust_ctrl_report(control, value);
+        }
+        Ok(())
     }
 
     pub(crate) fn activate_control(&self, id: u32, active: bool) {

@@ -104,12 +104,12 @@ pub trait Driver: Send + Sized + 'static {
         Ok(())
     }
 
-    /// The rectangle for a `V4L2_SEL_TGT_*` target.
+    /// The rectangle for a `V4L2_SEL_TGT_*` target. None can be changed.
     fn selection(&self, _state: &State<'_>, _target: u32) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    /// The time from one frame to the next. It follows from the source, and cannot be set.
+    /// The time from one frame to the next, for the receiver. It follows from the source.
     fn frame_interval(&self, _state: &State<'_>) -> Fraction {
         build_error!(VTABLE_DEFAULT_ERROR)
     }

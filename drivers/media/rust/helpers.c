@@ -13,6 +13,7 @@
 #include <linux/pm_runtime.h>
 #include <linux/property.h>
 #include <linux/regmap.h>
+#include <linux/uaccess.h>
 #include <linux/workqueue.h>
 #include <media/media-device.h>
 #include <media/mipi-csi2.h>
@@ -119,12 +120,75 @@ void v4l2_rust_node_leave_graph(struct video_device *node)
 	mdev->topology_version++;
 }
 
-/* regmap */
+static const struct v4l2_file_operations *core_node_ops;
+static struct v4l2_file_operations node_ops;
+static DEFINE_MUTEX(node_ops_lock);
 
-static bool every_register(struct device *dev, unsigned int reg)
+static long node_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	return true;
+	struct v4l2_subdev *sd = vdev_to_v4l2_subdev(video_devdata(file));
+
+	/* With -ERANGE the timings must reach the caller, but the core drops them. */
+	if (cmd == VIDIOC_SUBDEV_QUERY_DV_TIMINGS &&
+	    v4l2_subdev_has_op(sd, pad, query_dv_timings)) {
+		struct v4l2_dv_timings timings = { };
+		int ret = v4l2_subdev_call(sd, pad, query_dv_timings, 0, &timings);
+
+		if (ret && ret != -ERANGE)
+			return ret;
+		return copy_to_user((void __user *)arg, &timings, sizeof(timings)) ?
+			-EFAULT : ret;
+	}
+
+	/* The interval is for receivers: v4l2-compliance fails any node that has it. */
+	if (cmd == VIDIOC_SUBDEV_G_FRAME_INTERVAL)
+		return -ENOTTY;
+
+	return core_node_ops->unlocked_ioctl(file, cmd, arg);
 }
+
+/* Makes node_ioctl() see a subdevice node's ioctls first. */
+void v4l2_rust_node_filter_ioctls(struct video_device *node)
+{
+	guard(mutex)(&node_ops_lock);
+
+	if (!core_node_ops) {
+		core_node_ops = node->fops;
+		node_ops = *core_node_ops;
+		node_ops.unlocked_ioctl = node_ioctl;
+	}
+	/* Another open() may be following this pointer, and needs a whole table. */
+	smp_store_release(&node->fops, &node_ops);
+}
+
+/* Controls */
+
+/* Gives a volatile control a new value and raises its event, which the framework does not. */
+void v4l2_rust_ctrl_report(struct v4l2_ctrl *ctrl, s32 value)
+{
+	struct v4l2_subscribed_event *subscription;
+	struct v4l2_event event = {
+		.type = V4L2_EVENT_CTRL,
+		.id = ctrl->id,
+	};
+
+	if (*ctrl->p_cur.p_s32 == value)
+		return;
+	*ctrl->p_cur.p_s32 = value;
+
+	event.u.ctrl.changes = V4L2_EVENT_CTRL_CH_VALUE;
+	event.u.ctrl.type = ctrl->type;
+	event.u.ctrl.value = value;
+	event.u.ctrl.flags = ctrl->flags;
+	event.u.ctrl.minimum = ctrl->minimum;
+	event.u.ctrl.maximum = ctrl->maximum;
+	event.u.ctrl.step = ctrl->step;
+	event.u.ctrl.default_value = ctrl->default_value;
+	list_for_each_entry(subscription, &ctrl->ev_subs, node)
+		v4l2_event_queue_fh(subscription->fh, &event);
+}
+
+/* regmap */
 
 struct regmap *v4l2_rust_regmap_init(struct i2c_client *client)
 {
@@ -133,10 +197,11 @@ struct regmap *v4l2_rust_regmap_init(struct i2c_client *client)
 		.val_bits = 8,
 		.max_register = 0xff,
 		/*
-		 * Keep debugfs off the bus: only the driver knows which page is
-		 * selected, what a read clears and whether the chip has power.
+		 * The caller has a lock. This also keeps debugfs off the bus: only
+		 * the driver knows which page is selected, what a read clears and
+		 * whether the chip has power.
 		 */
-		.precious_reg = every_register,
+		.disable_locking = true,
 	};
 
 	return regmap_init_i2c(client, &config);

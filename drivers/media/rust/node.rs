@@ -101,11 +101,13 @@ pub(crate) unsafe extern "C" fn open(
             return Err(ENODEV);
         }
 
-        // SAFETY: The file keeps `device` alive. The field is written only by the first `open()`,
-        // so before any ioctl reads it, and the lock lives as long as the node does.
+        // SAFETY: The file keeps `device` alive. The fields are written only by the first `open()`,
+        // so before any ioctl reads them. The lock lives as long as the node does, and each file
+        // keeps the filter's module loaded.
         unsafe {
             if (*device).lock.is_null() {
                 (*device).lock = raw_mutex(&subdev.ioctl_lock);
+                bindings::v4l2_rust_node_filter_ioctls(device);
             }
         }
 
@@ -193,7 +195,7 @@ pub(crate) unsafe extern "C" fn unregistered(sd: *mut bindings::v4l2_subdev) {
 /// `device` must be the unregistered node of `subdev`, and the caller must hold one reference.
 unsafe fn wait_for_opens(subdev: &Subdev, device: *mut bindings::video_device) {
     // Each file holds one reference from the start of its opening to the end of its closing, and
-    // unregistering stops new ones. Others, such as an iterator over the class, hold theirs briefly.
+    // unregistering stops new ones. Others, such as a class iterator, hold theirs briefly.
     loop {
         let locked = subdev.lock();
         // SAFETY: The caller's reference keeps `device` alive.

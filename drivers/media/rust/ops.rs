@@ -86,6 +86,7 @@ impl<T: Driver> Tables<T> {
         get_fmt: Some(pad::get_fmt::<T>),
         set_fmt: Some(pad::set_fmt::<T>),
         get_selection: op_if!(T::HAS_SELECTION, pad::get_selection::<T>),
+        set_selection: op_if!(T::HAS_SELECTION, pad::set_selection::<T>),
         get_frame_interval: op_if!(T::HAS_FRAME_INTERVAL, pad::get_frame_interval::<T>),
         get_mbus_config: op_if!(T::HAS_BUS_CONFIG, pad::get_mbus_config::<T>),
         get_frame_desc: op_if!(T::HAS_CSI2_DATA_TYPE, pad::get_frame_desc::<T>),

@@ -7,14 +7,13 @@
 
 use kernel::{
     error::{from_err_ptr, to_result},
-    new_mutex,
     prelude::*,
     sync::{Arc, Mutex},
 };
 
 use crate::{
     bindings::{self, base},
-    subdev::Subdev,
+    subdev::{LockClass, Subdev},
 };
 
 /// A client made to claim a further address.
@@ -59,7 +58,7 @@ pub(crate) struct Maps {
 impl Maps {
     pub(crate) fn new() -> impl PinInit<Self> {
         pin_init!(Self {
-            list <- new_mutex!(KVec::new(), "v4l2_rust::maps"),
+            list <- LockClass::Maps.mutex(KVec::new()),
         })
     }
 

@@ -11,9 +11,9 @@ use core::{cell::Cell, ptr};
 use kernel::{
     container_of,
     device::Device,
-    new_mutex,
     prelude::*,
-    sync::{aref::ARef, atomic::Atomic, Arc, ArcBorrow, Mutex, MutexGuard},
+    static_lock_class,
+    sync::{aref::ARef, atomic::Atomic, Arc, ArcBorrow, LockClassKey, Mutex, MutexGuard},
     types::Opaque,
 };
 
@@ -76,6 +76,30 @@ unsafe impl Send for Subdev {}
 // SAFETY: The cells are accessed under `lock`, and the C structures by the V4L2 core's rules.
 unsafe impl Sync for Subdev {}
 
+/// The kinds of lock that a subdevice has.
+pub(crate) enum LockClass {
+    Ioctl,
+    Subdev,
+    Maps,
+}
+
+impl LockClass {
+    /// Lockdep compares names by address, so these must not be copied into each driver's module.
+    #[inline(never)]
+    fn name_and_key(self) -> (&'static CStr, Pin<&'static LockClassKey>) {
+        match self {
+            Self::Ioctl => (c"v4l2_rust::ioctl_lock", static_lock_class!()),
+            Self::Subdev => (c"v4l2_rust::lock", static_lock_class!()),
+            Self::Maps => (c"v4l2_rust::maps", static_lock_class!()),
+        }
+    }
+
+    pub(crate) fn mutex<T>(self, value: T) -> impl PinInit<Mutex<T>> {
+        let (name, key) = self.name_and_key();
+        Mutex::new(value, name, key)
+    }
+}
+
 /// The `struct mutex` inside `lock`.
 pub(crate) fn raw_mutex(lock: *const Mutex<()>) -> *mut base::mutex {
     // CAST: A lock without data has the layout of its state, as `Lock::from_raw()` relies on.
@@ -97,8 +121,8 @@ impl Subdev {
                 raw: Opaque::zeroed(),
                 pad: Opaque::zeroed(),
                 controls <- Handler::new(),
-                lock <- new_mutex!((), "v4l2_rust::lock"),
-                ioctl_lock <- new_mutex!((), "v4l2_rust::ioctl_lock"),
+                lock <- LockClass::Subdev.mutex(()),
+                ioctl_lock <- LockClass::Ioctl.mutex(()),
                 // SAFETY: It becomes the worker of a subdevice for `T`.
                 worker <- unsafe { Worker::new::<T>() },
                 maps <- Maps::new(),

@@ -77,6 +77,38 @@ impl Timings {
             self.il_vbackporch,
         ])
     }
+
+    /// Restores a preset's aspect ratio and CTA codes, which the core clears in what a user passes.
+    /// Timings that are no preset lose the flags that announce those fields.
+    pub(crate) fn with_codes(self) -> Self {
+        const HAS_CODES: u32 = bindings::V4L2_DV_FL_HAS_PICTURE_ASPECT
+            | bindings::V4L2_DV_FL_HAS_CEA861_VIC
+            | bindings::V4L2_DV_FL_HAS_HDMI_VIC;
+
+        let with_codes_of = |other: &Self| Self {
+            picture_aspect: other.picture_aspect,
+            cea861_vic: other.cea861_vic,
+            hdmi_vic: other.hdmi_vic,
+            ..self
+        };
+        // A measured source may be off the preset's rate, and have other polarities.
+        let is_this = |preset: &Self| {
+            let measured = Self {
+                pixelclock: self.pixelclock,
+                polarities: self.polarities,
+                ..*preset
+            };
+            measured == with_codes_of(preset)
+                && preset.pixelclock.abs_diff(self.pixelclock) <= preset.pixelclock >> 6
+        };
+        match presets().find(is_this) {
+            Some(preset) => with_codes_of(&preset),
+            None => Self {
+                flags: self.flags & !HAS_CODES,
+                ..with_codes_of(&Self::default())
+            },
+        }
+    }
 }
 
 /// Builds the structure `$to` from the fields of `$from` that both forms of timings share.
@@ -286,6 +318,22 @@ mod tests {
     #[test]
     fn timings_survive_the_trip_through_c() {
         assert!(presets().all(|preset| Timings::try_from(&preset.into()) == Ok(preset)));
+    }
+
+    #[test]
+    fn only_a_preset_gets_its_codes_back() {
+        for preset in presets() {
+            let mut passed = Timings {
+                picture_aspect: Fraction::default(),
+                cea861_vic: 0,
+                hdmi_vic: 0,
+                ..preset
+            };
+            assert!(passed.with_codes() == preset);
+            passed.hsync += 1;
+            let flags = passed.with_codes().flags;
+            assert_eq!(flags & bindings::V4L2_DV_FL_HAS_CEA861_VIC, 0);
+        }
     }
 
     #[test]

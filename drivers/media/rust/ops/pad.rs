@@ -114,6 +114,21 @@ pub(super) unsafe extern "C" fn get_selection<T: Driver>(
     }
 }
 
+/// The crop rectangle is fixed, so any request is adjusted to it.
+pub(super) unsafe extern "C" fn set_selection<T: Driver>(
+    sd: *mut v4l2_subdev,
+    state: *mut v4l2_subdev_state,
+    selection: *mut bindings::v4l2_subdev_selection,
+) -> c_int {
+    // SAFETY: The arguments are those of an operation of the same kind.
+    unsafe {
+        match (*selection).target {
+            bindings::V4L2_SEL_TGT_CROP => get_selection::<T>(sd, state, selection),
+            _ => EINVAL.to_errno(),
+        }
+    }
+}
+
 pub(super) unsafe extern "C" fn get_frame_interval<T: Driver>(
     sd: *mut v4l2_subdev,
     state: *mut v4l2_subdev_state,
@@ -210,7 +225,7 @@ pub(super) unsafe extern "C" fn s_dv_timings<T: Driver>(
 ) -> c_int {
     // SAFETY: `sd` is ours, and `timings` is valid.
     unsafe {
-        let wanted = Timings::try_from(&*timings);
+        let wanted = Timings::try_from(&*timings).map(Timings::with_codes);
         get(sd, timings, |driver: &mut T, cx| {
             driver.set_timings(cx, &wanted?)?;
             Ok(driver.timings().into())
