@@ -184,7 +184,10 @@ pub(crate) fn wiring(
         return Err(refuse(device, fmt!("the ISL98002 has no {}", name)));
     }
     if let Some(hz) = xtal_hz.filter(|hz| !variant::XTAL_HZ.contains(hz)) {
-        return Err(refuse(device, fmt!("the clock must be 23 to 33.5 MHz, not {} Hz", hz)));
+        return Err(refuse(
+            device,
+            fmt!("the clock must be 23 to 33.5 MHz, not {} Hz", hz),
+        ));
     }
 
     let bus = output.bus(BusType::Parallel);

@@ -116,7 +116,8 @@ pub(crate) struct Pass {
 }
 
 /// Watches one input. It makes no transfer itself: in each pass the caller gives it the status if
-/// it [wants](Detector::wants_status) it, selects [`Detector::source`], and calls [`Detector::run`].
+/// it [wants](Detector::wants_status) it, selects [`Detector::source`], and calls
+/// [`Detector::run`].
 pub(crate) struct Detector {
     machine: Machine,
     gpios: Option<Gpios>,

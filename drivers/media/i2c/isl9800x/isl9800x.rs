@@ -88,7 +88,11 @@ impl Digitizer {
         chip.power_on().map_err(failed("cannot power the chip"))?;
         let id = chip.id().map_err(failed("the chip does not answer"))?;
         if id.device().get() != regs::DEVICE_ISL9800X {
-return Err(probe_error(device, ENODEV, fmt!("not an ISL98001 or ISL98002: ID {:#04x}", u8::from(id))));
+            return Err(probe_error(
+                device,
+                ENODEV,
+                fmt!("not an ISL98001 or ISL98002: ID {:#04x}", u8::from(id)),
+            ));
         }
         chip.apply(&settings.image(&wiring))
             .map_err(failed("cannot set the chip up"))?;

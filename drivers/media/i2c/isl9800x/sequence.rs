@@ -142,7 +142,7 @@ impl<B: Bus> Chip<B> {
         })
     }
 
-    /// Whether the chip has lost what was written to it. If so, the next [`Chip::apply`] restores it.
+    /// Whether the chip has lost what was written to it. If so, [`Chip::apply`] restores it.
     pub(crate) fn was_reset(&mut self) -> Result<bool> {
         const BLOCK: usize = (regs::BLUE_ABLC_TARGET - regs::HSYNC_SLICER) as usize + 1;
 

@@ -33,5 +33,7 @@ fn settings_for(timings: &Timings) -> Result<Settings> {
 
 /// The settings after probe.
 fn vga() -> Result<Settings> {
-    Mode::vga(&ISL98001.variant).map(Settings::new).ok_or(EINVAL)
+    Mode::vga(&ISL98001.variant)
+        .map(Settings::new)
+        .ok_or(EINVAL)
 }

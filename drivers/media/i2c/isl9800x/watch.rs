@@ -55,7 +55,7 @@ pub(crate) struct Watch {
     pub(crate) status: Status,
     checked: Option<Instant<Monotonic>>,
     /// When the PLL was last given reason to lose its lock.
-    retuned: Option<Instant<Monotonic>>,
+    reprogrammed: Option<Instant<Monotonic>>,
     /// The worker's failed passes in a row.
     failures: usize,
 }
@@ -63,7 +63,7 @@ pub(crate) struct Watch {
 impl Watch {
     /// Excuses an unlocked PLL for a while.
     pub(crate) fn expect_relock(&mut self) {
-        self.retuned = Some(Instant::now());
+        self.reprogrammed = Some(Instant::now());
     }
 }
 
@@ -138,7 +138,8 @@ impl Digitizer {
         self.watch.status = status;
 
         // While the detector is in doubt, it allows for the lock time itself.
-        let relocking = self.detector.is_settled() && !has_passed(self.watch.retuned, LOCK_TIME);
+        let relocking =
+            self.detector.is_settled() && !has_passed(self.watch.reprogrammed, LOCK_TIME);
         if relocking || self.settings.power == Power::Standby {
             status.pll_locked = None;
         }
@@ -168,6 +169,8 @@ impl Digitizer {
                 self.start_detector(cx)?;
             }
             self.read_status()?;
+            let status = controls::sync_status(&self.watch.status);
+            cx.set_control(controls::SYNC_STATUS, status)?;
             self.follow_detector()?;
         }
 

@@ -15,6 +15,8 @@ const MAX_HITS: usize = 24;
 const LINE: core::ops::RangeInclusive<u64> = 4 * US..=200 * US;
 /// A sample that takes this much longer than four times the one before was interrupted.
 const INTERRUPTION: u64 = 4 * US;
+/// What the first sample may take, when there is none to compare it with.
+const SLOWEST_READ: u64 = 16 * US;
 
 /// When a burst ends.
 #[derive(Clone, Copy)]
@@ -75,7 +77,7 @@ impl Burst {
             active: 0,
             busy: 0,
         };
-        let (mut before, mut last_step) = (burst.start, US);
+        let (mut before, mut last_step) = (burst.start, SLOWEST_READ / 4);
         let mut dither = burst.start as u32 | 1;
         // A pulse under way has no known start.
         let (mut in_pulse, mut counting) = (true, false);

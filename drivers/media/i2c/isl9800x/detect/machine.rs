@@ -213,7 +213,9 @@ impl Machine {
             Answer::Unstable(why) => Signal::Unstable(*why),
             Answer::Present(_) => Signal::Present,
             Answer::Mode(_, mode) => match mode.or_twin(preferred) {
-                timings if mode::Mode::new(&timings, &self.variant).is_ok() => Signal::Locked(timings),
+                timings if mode::Mode::new(&timings, &self.variant).is_ok() => {
+                    Signal::Locked(timings)
+                }
                 timings => Signal::OutOfRange(timings),
             },
         }

@@ -9,7 +9,7 @@ use super::{
     field::{Beat, Probe, Target, LATENCY_SPREAD},
     grid::Grid,
     modes,
-    pins::{Pins, Pulse},
+    pins::{Pins, Pulse, MAX_PULSE},
     time::{div, narrow, Period, MS, US},
 };
 
@@ -164,7 +164,7 @@ impl Measurement {
         let grid = self.grid.filter(|grid| grid.bursts > 1);
         self.due = grid.and(beat).and_then(|beat| beat.next(now + MIN_LEAD));
         let (Some(due), Some(grid)) = (self.due, grid) else {
-            return self.burst_at.clamp(now, now + LOG_POLL);
+            return self.burst_at.max(now).min(now + LOG_POLL);
         };
         // A burst gives way to a probe that it could run into, if the lines can be counted so far.
         let probe_at = due.saturating_sub(self.lead);
@@ -180,7 +180,7 @@ impl Measurement {
         }
         // The rhythm can be one of the previous source, or a stray pulse's: look at the log again.
         if probe_at > now + 2 * LOG_POLL {
-            return self.burst_at.clamp(now, now + LOG_POLL);
+            return self.burst_at.max(now).min(now + LOG_POLL);
         }
         self.burst_at.min(probe_at)
     }
@@ -195,7 +195,14 @@ impl Measurement {
 
     fn burst(&mut self, pins: &impl Pins) {
         let burst = Burst::take(pins, self.hsync_high, Extent::Survey);
-        let votes = (self.vsync_votes + if pins.vsync() { -1 } else { 1 }).clamp(-2, 2);
+        // The bursts that follow a probe would all meet the second pulse that Macrovision causes.
+        let near_pulse = |probe: &Probe| pins.now() < probe.start.at + MAX_PULSE;
+        let vote = match pins.vsync() {
+            true if self.vsync_votes > 0 && self.probes().any(near_pulse) => 0,
+            true => -1,
+            false => 1,
+        };
+        let votes = (self.vsync_votes + vote).clamp(-2, 2);
         if (votes > 0) != (core::mem::replace(&mut self.vsync_votes, votes) > 0) {
             self.probes = [None; MAX_PROBES];
         }

@@ -87,7 +87,9 @@ pub(super) fn pixelclock(sync: &Measured, htotal: u32) -> u64 {
     let htotal = u64::from(htotal);
     let clock = div_round(htotal.saturating_mul(PS_PER_SECOND), sync.line_ps.into());
     let at = |rate: &u32| htotal * u64::from(*rate);
-    let allowed = clock.clamp(at(LINE_RATE_HZ.start()), at(LINE_RATE_HZ.end()));
+    let allowed = clock
+        .max(at(LINE_RATE_HZ.start()))
+        .min(at(LINE_RATE_HZ.end()));
     if within_ppm(clock, allowed, 200) {
         allowed
     } else {
@@ -149,7 +151,8 @@ pub(super) fn hsync_margin(sync: &Measured) -> Option<u64> {
     let second = widths.find(|&width| !within_ppm(width, first, 200_000))?;
     // A width that is halfway must not keep the measurement going for ever.
     let margin = ((first + second) / 2).abs_diff(sync.hsync_ns.into());
-    Some(margin.clamp(first.abs_diff(second) / 4, first.abs_diff(second) / 2))
+    let gap = first.abs_diff(second);
+    Some(margin.max(gap / 4).min(gap / 2))
 }
 
 impl Mode {

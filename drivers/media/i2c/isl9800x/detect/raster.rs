@@ -133,9 +133,7 @@ pub(super) fn generic(sync: &Measured, variant: Variant) -> Timings {
 
     // A line with too few pixels for the PLL is sampled a whole number of times per pixel. One
     // with too many for the part gets as many samples as the part can take.
-    let samples_at = |clock: u32| {
-        narrow(div(u64::from(clock) * sync.line().ps, PS_PER_SECOND))
-    };
+    let samples_at = |clock: u32| narrow(div(u64::from(clock) * sync.line().ps, PS_PER_SECOND));
     let least = (samples_at(MIN_PIXEL_CLOCK_HZ) + 2).max(*HTOTAL.start());
     let most = samples_at(variant.max_pixel_clock_hz).min(*HTOTAL.end()) & !7;
     let htotal = (square_total * least.div_ceil(square_total)).min(most.max(least));

@@ -168,7 +168,8 @@ mod tests {
 
     #[test]
     fn bandwidth_rises_from_the_lowest_step_to_the_highest() -> Result {
-        for (megahertz, expected) in [(10, 0x20), (29, 0x20), (30, 0x22), (150, 0x2e), (275, 0x2e)] {
+        for (megahertz, expected) in [(10, 0x20), (29, 0x20), (30, 0x22), (150, 0x2e), (275, 0x2e)]
+        {
             let timings = raster(megahertz * 1_000_000, megahertz as u32 * 55)?;
             assert_eq!(registers(&settings_for(&timings)?, 0x0d), [expected]);
         }

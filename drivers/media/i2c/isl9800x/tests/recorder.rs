@@ -73,17 +73,19 @@ impl Recorder {
 impl Bus for Recorder {
     fn read(&mut self, first: u8, values: &mut [u8]) -> Result {
         self.note(fmt!("r{:02x} {}; ", first, values.len()))?;
-        values.copy_from_slice(&self.registers[first.into()..][..values.len()]);
+        for (offset, value) in values.iter_mut().enumerate() {
+            *value = self.registers[usize::from(first) + offset];
+        }
         self.outcome()
     }
 
     fn write(&mut self, first: u8, values: &[u8]) -> Result {
         self.note(fmt!("w{:02x}", first))?;
-        for value in values {
+        for (offset, value) in values.iter().enumerate() {
             self.note(fmt!(" {:02x}", value))?;
+            self.registers[usize::from(first) + offset] = *value;
         }
         self.note(fmt!("; "))?;
-        self.registers[first.into()..][..values.len()].copy_from_slice(values);
         self.outcome()
     }
 

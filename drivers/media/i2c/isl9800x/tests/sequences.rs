@@ -197,8 +197,16 @@ mod tests {
 
     #[test]
     fn encodings_set_the_input_and_the_output_format() -> Result {
-        assert!(writes(&ISL98002, |s| s.encoding = Encoding::Yuv444, "w05 04;")?);
-        assert!(writes(&ISL98002, |s| s.encoding = Encoding::Yuv422, "w05 04; w18 10;")?);
+        assert!(writes(
+            &ISL98002,
+            |s| s.encoding = Encoding::Yuv444,
+            "w05 04;"
+        )?);
+        assert!(writes(
+            &ISL98002,
+            |s| s.encoding = Encoding::Yuv422,
+            "w05 04; w18 10;"
+        )?);
         Ok(())
     }
 
@@ -314,7 +322,16 @@ mod tests {
 
     #[test]
     fn each_status_bit_belongs_to_its_channel() -> Result {
-        let flags = |s: Status| [s.hsync, s.vsync, s.green, s.hsync_low, s.vsync_low, s.trilevel];
+        let flags = |s: Status| {
+            [
+                s.hsync,
+                s.vsync,
+                s.green,
+                s.hsync_low,
+                s.vsync_low,
+                s.trilevel,
+            ]
+        };
         let mut chip = powered(&[])?;
         for index in 0..12 {
             chip.bus.registers[1..3].fill(0);

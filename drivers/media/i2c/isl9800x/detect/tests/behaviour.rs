@@ -414,7 +414,14 @@ mod tests {
     fn a_query_right_after_a_change_gets_the_new_source() {
         let mut bench = Bench::new(Soc::QUIET);
         assert_eq!(bench.query(), Signal::Absent);
-        for name in ["NES/SNES NTSC", "PS1 NTSC", "Saturn", "Sun", "SGI", "IBM CGA"] {
+        for name in [
+            "NES/SNES NTSC",
+            "PS1 NTSC",
+            "Saturn",
+            "Sun",
+            "SGI",
+            "IBM CGA",
+        ] {
             let wave = machine(name);
             bench.plug(wave);
             assert!(locked(&wave, Some(bench.query()), |t| keeps_scan(t, &wave)));

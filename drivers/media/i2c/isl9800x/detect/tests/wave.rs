@@ -164,7 +164,11 @@ impl Wave {
         let (half_line, in_half) = (self.line_ps / 2, self.position(time).2);
         let edges = [self.hsync_ps / 2, self.hsync_ps, half_line - self.hsync_ps];
         let ahead = edges.into_iter().filter(|&edge| edge > in_half);
-        time + div(ahead.fold(half_line, u64::min).saturating_sub(in_half), 1000).max(1)
+        time + div(
+            ahead.fold(half_line, u64::min).saturating_sub(in_half),
+            1000,
+        )
+        .max(1)
     }
 
     pub(super) fn in_hsync(&self, time: u64) -> bool {
