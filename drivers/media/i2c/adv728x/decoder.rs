@@ -206,7 +206,6 @@ impl Decoder {
         self.watch_for_receiver(cx, awake);
         // The stream runs whatever comes of this, and the worker deals with an error.
         let _ = self.observe(cx);
-        self.pace.rest(self.chip.now());
         Ok(())
     }
 
@@ -227,6 +226,7 @@ impl Decoder {
         if self.watching.replace(awake).is_none() && !cx.has_listeners() {
             self.detector.expect(Some(self.settings.standard.id()));
         }
+        self.pace.rest(self.chip.now());
         cx.wake_worker();
     }
 

@@ -38,7 +38,9 @@ impl Description {
     pub(crate) fn read(device: &Device, variant: &'static Variant) -> Result<Self> {
         let node = device.fwnode().ok_or(ENODEV)?;
         let has_lanes = |endpoint: Endpoint| endpoint.node().property_present(c"data-lanes");
-        let twin = variant.csi2_twin.filter(|_| fwnode::endpoints(device).any(has_lanes));
+        let twin = variant
+            .csi2_twin
+            .filter(|_| fwnode::endpoints(device).any(has_lanes));
         let variant = twin.unwrap_or(variant);
         let reader = Reader {
             device,

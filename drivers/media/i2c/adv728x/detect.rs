@@ -116,7 +116,8 @@ impl Detector {
 
     /// The time until which a reading may describe the past.
     pub(crate) fn blind_until(&self) -> Delta {
-        self.disturbed_at.map_or(Delta::ZERO, |time| time + BLIND_TIME)
+        self.disturbed_at
+            .map_or(Delta::ZERO, |time| time + BLIND_TIME)
     }
 
     /// Nobody was watching, so finding one of `standards` next, or no source, is no news.

@@ -165,7 +165,8 @@ impl Picture {
         // The arguments are in 1/256 of a code; the result is the code's upper `bits`.
         let upper = |code: i32, bits: u32| {
             let shift = 16 - bits;
-            ((code + (1 << (shift - 1))) >> shift).clamp(1, (1 << bits) - 1) as u8
+            let rounded = (code + (1 << (shift - 1))) >> shift;
+            rounded.max(1).min((1 << bits) - 1) as u8
         };
         let y = upper((16 << 8) + 66 * r + 129 * g + 25 * b, 6);
         let cb = upper((128 << 8) - 38 * r - 74 * g + 112 * b, 4);

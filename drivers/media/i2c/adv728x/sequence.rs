@@ -133,7 +133,8 @@ impl<B: Bus> Chip<B> {
             self.reset()?;
         }
 
-        if !fresh && !(stream && self.sending) {
+        let goes_on = stream && self.sending;
+        if !fresh && !goes_on {
             self.stop_output(settings)?;
         }
         let reroute = self.routed != Some(settings.input);

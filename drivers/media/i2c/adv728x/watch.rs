@@ -47,7 +47,7 @@ impl Pace {
         }
     }
 
-    /// A stream has started `now`.
+    /// A receiver is starting its stream `now`.
     pub(crate) fn rest(&mut self, now: Delta) {
         self.rest_until = now + START_REST;
     }

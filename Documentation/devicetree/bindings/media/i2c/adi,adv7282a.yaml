@@ -37,14 +37,11 @@ properties:
 
   reg:
     description:
-      The main address, which the ALSB pin sets, and free addresses for the
-      deinterlacer (vpp, by default 0x42) and the CSI-2 transmitter (csi, by
-      default 0x44).
+      The main address, 0x20 or 0x21 as the ALSB pin sets it, and free addresses
+      for the deinterlacer (vpp, by default 0x42) and the CSI-2 transmitter
+      (csi, by default 0x44).
     minItems: 1
-    items:
-      - enum: [0x20, 0x21]
-      - description: A side address
-      - description: The other side address
+    maxItems: 3
 
   reg-names:
     minItems: 1
@@ -95,6 +92,17 @@ properties:
   gpio-line-names:
     minItems: 1
     maxItems: 3
+
+  adi,diag1-slice-microvolt:
+    description:
+      The voltage at the DIAG1 pin above which its input counts as shorted to
+      the battery. Without this property the pin is not used. ADI advises 525000
+      or more.
+    enum: [75000, 225000, 375000, 525000, 675000, 825000, 975000, 1125000]
+
+  adi,diag2-slice-microvolt:
+    description: The same for the DIAG2 pin.
+    enum: [75000, 225000, 375000, 525000, 675000, 825000, 975000, 1125000]
 
   adi,external-oscillator:
     type: boolean
@@ -149,14 +157,6 @@ properties:
 
     required:
       - port@0
-
-patternProperties:
-  '^adi,diag[12]-slice-microvolt$':
-    description:
-      The voltage at the DIAG1 or DIAG2 pin above which its input counts as
-      shorted to the battery. Without this property the pin is not used. ADI
-      advises 525000 or more.
-    enum: [75000, 225000, 375000, 525000, 675000, 825000, 975000, 1125000]
 
 $defs:
   output-port:

@@ -82,7 +82,8 @@ mod tests {
     fn power_comes_up_in_the_data_sheets_order_and_times() -> Result {
         let mut board = Recorder::new()?;
         power::up(&mut board)?;
-        assert!(board.is("+Dvddio +Dvdd +Avdd +Pvdd +Mvdd +Clock +PowerdownPin 5ms +ResetPin 10ms"));
+        let on = "+Dvddio +Dvdd +Avdd +Pvdd +Mvdd +Clock +PowerdownPin 5ms +ResetPin 10ms";
+        assert!(board.is(on));
         Ok(())
     }
 
@@ -236,9 +237,13 @@ mod tests {
     fn lanes_on_request_wait_in_lp11_until_the_stream_starts() -> Result {
         let mut bench = Bench::new(&ADV7282A_M, Activity::Detecting)?;
         bench.settings.lanes = Lanes::Awake;
-        assert!(bench.apply()?.is("csi:26=00 csi:26=a0 csi:26=f0 02=84 1ms csi:00=00 1ms"));
+        assert!(bench
+            .apply()?
+            .is("csi:26=00 csi:26=a0 csi:26=f0 02=84 1ms csi:00=00 1ms"));
         assert!(bench.enter(Activity::Streaming)?.ends_with("0f? csi:26=50"));
-        assert!(bench.enter(Activity::Detecting)?.is("csi:26=00 csi:26=a0 csi:26=f0"));
+        assert!(bench
+            .enter(Activity::Detecting)?
+            .is("csi:26=00 csi:26=a0 csi:26=f0"));
         bench.settings.lanes = Lanes::Asleep;
         assert!(bench.apply()?.is("csi:00=80 02=04"));
         Ok(())
