@@ -164,7 +164,7 @@ impl<'a, 'b> Transfer<'a, 'b> {
         }
     }
 
-    /// Hands a message to every chip at `address`. One acknowledgement is enough for the master.
+    /// Hands a message to every chip at `address`. One acknowledgment is enough for the master.
     fn deliver(
         &mut self,
         address: u8,

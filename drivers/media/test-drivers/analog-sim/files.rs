@@ -75,7 +75,11 @@ impl Socket {
     fn show_marks(&self, out: &mut dyn Write) -> fmt::Result {
         let marks = &self.cx.marks;
         writeln!(out, "source={}\nlock={}", marks.source, marks.lock)?;
-        writeln!(out, "unlock={}\ninterrupt={}", marks.unlock, marks.interrupt)
+        writeln!(
+            out,
+            "unlock={}\ninterrupt={}",
+            marks.unlock, marks.interrupt
+        )
     }
 
     pub(crate) fn show(&mut self, now: Nanos, name: &str, out: &mut dyn Write) -> fmt::Result {

@@ -40,7 +40,7 @@ impl Socket {
             settings: Text::default(),
             deadline: None,
         });
-        KBox::init::<core::convert::Infallible>(socket, GFP_KERNEL).map_err(Error::from)
+        KBox::init::<core::convert::Infallible>(socket, GFP_KERNEL)
     }
 
     /// Calls `action` on the chip, if the socket has one.
@@ -95,7 +95,9 @@ impl Socket {
     /// The system has slept.
     pub(crate) fn resume(&mut self, now: Nanos) {
         if self.suspend_loses_power {
-            self.change(now, |socket| socket.with_chip(|chip, cx| chip.brown_out(cx)));
+            self.change(now, |socket| {
+                socket.with_chip(|chip, cx| chip.brown_out(cx))
+            });
         }
     }
 

@@ -129,7 +129,7 @@ impl Levels {
     pub(super) fn apply(&self, [y, cb, cr]: [u8; 3]) -> [u8; 3] {
         let code = |zero: i32, level: i32, chroma| {
             let (low, high) = self.limits(chroma);
-            let code = (zero + ((level + ONE / 2) >> SHIFT)).clamp(low, high) as u8;
+            let code = (zero + ((level + ONE / 2) >> SHIFT)).max(low).min(high) as u8;
             match self.dither {
                 true => (code & !3).max(4),
                 false => code,

@@ -177,7 +177,7 @@ fn emphasise(line: &mut [u8], first: usize, step: usize, gain: i32, limits: (i32
         let here = i32::from(line[at]);
         let right = line.get(at + step).map_or(here, |&byte| byte.into());
         let curvature = 2 * here - left.replace(here).unwrap_or(here) - right;
-        line[at] = (here + curvature * gain / 256).clamp(limits.0, limits.1) as u8;
+        line[at] = (here + curvature * gain / 256).max(limits.0).min(limits.1) as u8;
     }
 }
 

@@ -87,9 +87,17 @@ static int sim_gpio_get(struct gpio_chip *gc, unsigned int line)
 	if (line < SIM_FIRST_OUTPUT)
 		return test_bit(line, &chip->levels);
 
-	now = sim_enter(chip->bus, &flags);
+	/*
+	 * This stands in for one read of a register, which drivers poll to time
+	 * microsecond pulses. Lock debugging would take longer than those, and
+	 * has nothing to find where the kernel is not called.
+	 */
+	raw_local_irq_save(flags);
+	arch_spin_lock(&chip->bus->lock.raw_lock);
+	now = ktime_get_mono_fast_ns();
 	high = analog_sim_socket_level(chip->socket, now, line - SIM_FIRST_OUTPUT);
-	sim_leave(chip->bus, flags);
+	arch_spin_unlock(&chip->bus->lock.raw_lock);
+	raw_local_irq_restore(flags);
 	return high;
 }
 

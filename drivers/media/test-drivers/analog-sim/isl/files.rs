@@ -73,7 +73,7 @@ impl Isl {
             ("width", source.h.active),
             ("height", source.v.active),
             ("back_porch", source.h.back_porch()),
-            ("top_lines", source.top_lines(false)),
+            ("top_lines", source.top_lines()),
         ] {
             writeln!(out, "{key}={value}")?;
         }

@@ -69,7 +69,7 @@ pub(super) fn transfers(registers: &Registers, source: &Source, canvas: &Canvas)
         } else {
             let target = registers.signed(reg::ABLC_TARGET[wire]) * CODE;
             let wanted = measured.map_or(0, |levels| target - error(levels[wire]));
-            (wanted.clamp(-512 * dac_step, 511 * dac_step), offset)
+            (wanted.max(-512 * dac_step).min(511 * dac_step), offset)
         };
 
         let bipolar = registers.is_set(reg::YPBPR) && wire != 1;

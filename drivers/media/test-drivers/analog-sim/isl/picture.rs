@@ -100,7 +100,7 @@ impl Snapshot {
     fn source_line(&self, source: &Source, window: &Window, row: usize) -> Option<u32> {
         let second = self.frame.field == Field::Bottom;
         let line = u16::try_from(window.skip_lines.checked_add(row)?).ok()?;
-        let mut y = u32::from(line).checked_sub(source.top_lines(second))?;
+        let mut y = u32::from(line).checked_sub(source.top_lines())?;
         if source.interlaced {
             y = 2 * y + u32::from(second);
         }

@@ -116,13 +116,8 @@ impl Source {
         self.phase.unwrap_or(skew)
     }
 
-    /// Lines from the one in which a field's vertical sync begins to its first visible one.
-    pub(super) fn top_lines(&self, second_field: bool) -> u32 {
-        let lines = self.v.total - self.v.sync_start;
-        if self.interlaced {
-            (lines + u32::from(second_field)) / 2
-        } else {
-            lines
-        }
+    /// Whole lines from the start of a field's vertical sync to its first visible one.
+    pub(super) fn top_lines(&self) -> u32 {
+        (self.v.total - self.v.sync_start) >> u32::from(self.interlaced)
     }
 }

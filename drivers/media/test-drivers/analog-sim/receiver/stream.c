@@ -66,6 +66,8 @@ static bool rx_sleep_until(ktime_t time)
 static bool rx_await_frame(struct receiver *rx, struct rx_position *position,
 			   struct rx_buffer *buffer, struct analog_sim_frame *frame)
 {
+	u32 out_of_turn = position->last.field == ANALOG_SIM_TOP ?
+			  ANALOG_SIM_TOP : ANALOG_SIM_BOTTOM;
 	struct analog_sim_frame next;
 
 	position->after = max(position->after, buffer->queued_at);
@@ -77,9 +79,7 @@ static bool rx_await_frame(struct receiver *rx, struct rx_position *position,
 	position->after = frame->start;
 
 	/* Fields come in pairs, the top one first, also after a gap. */
-	if (rx->format.field == V4L2_FIELD_ALTERNATE &&
-	    frame->field != ANALOG_SIM_PROGRESSIVE &&
-	    (frame->field == ANALOG_SIM_TOP) == (position->last.field == ANALOG_SIM_TOP))
+	if (rx->format.field == V4L2_FIELD_ALTERNATE && frame->field == out_of_turn)
 		return false;
 
 	/* A frame during which the output has stopped never ends. */
@@ -162,12 +162,14 @@ static int rx_check_link(struct receiver *rx)
 	struct v4l2_mbus_frame_desc desc = { };
 	struct v4l2_mbus_config config = { };
 	const char *problem = NULL;
+	bool sends_csi2;
 	int ret;
 
 	ret = v4l2_subdev_call(rx->source, pad, get_mbus_config, rx->source_pad, &config);
 	if (ret && ret != -ENOIOCTLCMD)
 		return ret;
-	if (!ret && csi2 != (config.type == V4L2_MBUS_CSI2_DPHY))
+	sends_csi2 = config.type == V4L2_MBUS_CSI2_DPHY;
+	if (!ret && csi2 != sends_csi2)
 		problem = "bus type";
 	else if (!ret && csi2 && config.bus.mipi_csi2.num_data_lanes >
 				 rx->endpoint.bus.mipi_csi2.num_data_lanes)

@@ -132,6 +132,28 @@ static int rx_s_fmt(struct file *file, void *priv, struct v4l2_format *f)
 	return vb2_is_busy(&rx->queue) ? -EBUSY : rx_g_fmt(file, priv, f);
 }
 
+static int rx_g_parm(struct file *file, void *priv, struct v4l2_streamparm *parm)
+{
+	struct receiver *rx = video_drvdata(file);
+	struct v4l2_subdev_frame_interval interval = {
+		.pad = rx->source_pad,
+		.which = V4L2_SUBDEV_FORMAT_ACTIVE,
+	};
+	int ret;
+
+	if (!rx->source)
+		return -ENODEV;
+
+	ret = v4l2_subdev_call_state_active(rx->source, pad, get_frame_interval, &interval);
+	if (ret)
+		return ret;
+	if (parm->type != V4L2_BUF_TYPE_VIDEO_CAPTURE)
+		return -EINVAL;
+
+	parm->parm.capture.timeperframe = interval.interval;
+	return 0;
+}
+
 static int rx_enum_input(struct file *file, void *priv, struct v4l2_input *input)
 {
 	struct receiver *rx = video_drvdata(file);
@@ -166,6 +188,7 @@ static const struct v4l2_ioctl_ops rx_ioctl_ops = {
 	.vidioc_g_fmt_vid_cap = rx_g_fmt,
 	.vidioc_try_fmt_vid_cap = rx_g_fmt,
 	.vidioc_s_fmt_vid_cap = rx_s_fmt,
+	.vidioc_g_parm = rx_g_parm,
 
 	.vidioc_enum_input = rx_enum_input,
 	.vidioc_g_input = rx_g_input,

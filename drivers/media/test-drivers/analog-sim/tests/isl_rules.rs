@@ -29,7 +29,13 @@ mod tests {
 
     #[test]
     fn only_real_parts_exist() {
-        for part in ["isl98001", "isl98001-100", "isl98002-210", "isl98003-140", ""] {
+        for part in [
+            "isl98001",
+            "isl98001-100",
+            "isl98002-210",
+            "isl98003-140",
+            "",
+        ] {
             assert!(Bench::new(part).is_err());
         }
         assert!(crate::socket::Socket::new("isl98001-140", 0x4e).is_err());
