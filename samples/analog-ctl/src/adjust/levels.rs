@@ -141,7 +141,13 @@ impl Plan {
                 let wanted = 255.0 - 2.0 * margin - span;
                 gain = self.gain.step(from.gain, wanted, response.span_per_gain);
             }
-            let black = response.predict(from, gain, from.offset).black;
+            let Reading {
+                mut black, white, ..
+            } = response.predict(from, gain, from.offset);
+            if has_white[c] {
+                // Black and white share what is left over by the gain's coarser steps.
+                black += ((white - black - 255.0 + 2.0 * margin) / 2.0).clamp(-0.5, 0.5);
+            }
             match has_black[c] {
                 true => (
                     gain,
