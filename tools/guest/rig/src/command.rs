@@ -53,7 +53,13 @@ pub fn sh(script: &str) -> String {
 /// Runs `v4l2-compliance`, which must report no failure and no warning.
 #[track_caller]
 pub fn compliance(arguments: &[&str]) {
-    let report = run("v4l2-compliance", arguments);
+    let outcome = try_run("v4l2-compliance", arguments);
+    let report = outcome.stdout + &outcome.stderr;
+    let marks = ["fail:", "warn:", "FAIL"];
+    let is_complaint = |line: &&str| marks.iter().any(|mark| line.contains(mark));
+    let complaints: Vec<_> = report.lines().filter(is_complaint).collect();
+    assert!(complaints.is_empty(), "{}", complaints.join("\n"));
+    assert_eq!(outcome.code, Some(0), "{report}");
     let mut totals = report.lines().filter(|line| line.contains("Total for "));
     let clean = |line: &str| line.ends_with("Failed: 0, Warnings: 0");
     assert!(totals.clone().all(clean), "{report}");

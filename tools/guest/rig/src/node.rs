@@ -137,9 +137,13 @@ impl Node {
         Ok(self.ioctl(SUBDEV_G_SELECTION, argument)?.rect)
     }
 
-    /// The frame interval in seconds, as numerator and denominator.
+    /// A video node's frame interval in seconds, as numerator and denominator.
     pub fn frame_interval(&self) -> Result<(u32, u32)> {
-        let interval = self.ioctl(SUBDEV_G_FRAME_INTERVAL, FrameInterval::default())?;
+        let argument = CaptureParameters {
+            kind: BUF_TYPE_VIDEO_CAPTURE,
+            ..Default::default()
+        };
+        let interval = self.ioctl(G_PARM, argument)?;
         Ok((interval.numerator, interval.denominator))
     }
 

@@ -4,7 +4,7 @@
 
 use crate::kernel::{self, Device};
 use crate::sim::Sim;
-use crate::time::{cpu_load, timed};
+use crate::time::timed;
 use std::panic;
 use std::process::ExitCode;
 
@@ -148,8 +148,8 @@ impl Group {
                     test();
                 })
             };
-            let ((ran, time), load) = cpu_load(|| timed(attempt));
-            note!("{time:.1?} in the guest, {:.2?} busy", time.mul_f64(load));
+            let (ran, time) = timed(attempt);
+            note!("{time:.1?} in the guest");
             let passed = panic::catch_unwind(assert_no_violations).is_ok() && ran.is_ok();
             let verdict = if passed { "ok" } else { "not ok" };
             println!("{verdict} {} {name}", index + 1);

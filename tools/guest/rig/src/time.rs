@@ -45,7 +45,7 @@ pub fn wait_until(what: &str, limit: Duration, mut condition: impl FnMut() -> bo
 
 /// Runs `action`, and says what share of one CPU the whole system used meanwhile.
 ///
-/// The kernel reports idle time in hundredths of a second, so `action` should be long.
+/// The kernel samples idle time, so this is good to a few per cent only.
 pub fn cpu_load<T>(action: impl FnOnce() -> T) -> (T, f64) {
     let idle_s = || -> f64 {
         let uptime = crate::kernel::read("/proc/uptime");
@@ -59,4 +59,16 @@ pub fn cpu_load<T>(action: impl FnOnce() -> T) -> (T, f64) {
     let (outcome, elapsed) = timed(action);
     let load = cpus as f64 - (idle_s() - before) / elapsed.as_secs_f64();
     (outcome, load.max(0.0))
+}
+
+/// Times `turns` of an empty loop, on a thread that gives way to all others.
+pub fn spin(turns: u64) -> Duration {
+    let thread = std::thread::spawn(move || {
+        let priority = libc::sched_param { sched_priority: 0 };
+        // SAFETY: `priority` is valid for reading.
+        let error = unsafe { libc::sched_setscheduler(0, libc::SCHED_IDLE, &priority) };
+        assert_eq!(error, 0);
+        timed(|| (0..turns).for_each(|turn| _ = std::hint::black_box(turn))).1
+    });
+    thread.join().expect("the loop")
 }

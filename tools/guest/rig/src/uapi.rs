@@ -31,6 +31,7 @@ pub const G_FMT: Request<Format> = request(BOTH, 4);
 pub const S_FMT: Request<Format> = request(BOTH, 5);
 pub const STREAMON: Request<u32> = request(WRITE, 18);
 pub const STREAMOFF: Request<u32> = request(WRITE, 19);
+pub const G_PARM: Request<CaptureParameters> = request(BOTH, 21);
 pub const G_STD: Request<u64> = request(READ, 23);
 pub const S_STD: Request<u64> = request(WRITE, 24);
 pub const ENUMINPUT: Request<Input> = request(BOTH, 26);
@@ -53,7 +54,6 @@ pub const QUERY_EXT_CTRL: Request<QueryControl> = request(BOTH, 103);
 pub const SUBDEV_ENUM_MBUS_CODE: Request<MbusCodeEnum> = request(BOTH, 2);
 pub const SUBDEV_G_FMT: Request<SubdevFormat> = request(BOTH, 4);
 pub const SUBDEV_S_FMT: Request<SubdevFormat> = request(BOTH, 5);
-pub const SUBDEV_G_FRAME_INTERVAL: Request<FrameInterval> = request(BOTH, 21);
 pub const SUBDEV_G_SELECTION: Request<Selection> = request(BOTH, 61);
 pub const SUBDEV_S_SELECTION: Request<Selection> = request(BOTH, 62);
 
@@ -169,10 +169,13 @@ impl<const N: usize> fmt::Debug for Bytes<N> {
 }
 
 macro_rules! structures {
-    ($($(#[$attribute:meta])* $name:ident[$size:literal] { $($field:ident: $type:ty),* })*) => {$(
+    ($(
+        $(#[$attribute:meta])*
+        $name:ident[$size:literal $(, $packed:ident)?] { $($field:ident: $type:ty),* }
+    )*) => {$(
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        #[repr(C)]
+        #[repr(C $(, $packed(4))?)]
         pub struct $name { $(pub $field: $type),* }
         const _: () = assert!(size_of::<$name>() == $size);
     )*};
@@ -186,8 +189,8 @@ structures! {
     }
     SubdevFormat[88] { which: u32, pad: u32, format: MbusFormat, reserved: Bytes<32> }
     MbusCodeEnum[48] { pad: u32, index: u32, code: u32, which: u32, reserved: Bytes<32> }
-    FrameInterval[48] {
-        pad: u32, numerator: u32, denominator: u32, stream: u32, which: u32, reserved: Bytes<28>
+    CaptureParameters[204] {
+        kind: u32, capability: u32, mode: u32, numerator: u32, denominator: u32, rest: Bytes<184>
     }
     Selection[64] { which: u32, pad: u32, target: u32, flags: u32, rect: Rect, reserved: Bytes<32> }
     PixFormat[48] {
@@ -208,8 +211,7 @@ structures! {
         standards: u32, flags: u32, picture_aspect: [u32; 2], cea861_vic: u8, hdmi_vic: u8,
         reserved: Bytes<50>
     }
-    #[repr(packed(4))]
-    DvTimings[132] { kind: u32, bt: Timings }
+    DvTimings[132, packed] { kind: u32, bt: Timings }
     EnumDvTimings[148] { index: u32, pad: u32, reserved: Bytes<8>, timings: DvTimings }
     TimingsCap[144] {
         kind: u32, pad: u32, reserved: Bytes<8>,
@@ -221,8 +223,7 @@ structures! {
         default: i64, flags: u32, rest: Bytes<156>
     }
     QueryMenu[44] { id: u32, index: u32, name: Bytes<32>, reserved: u32 }
-    #[repr(packed(4))]
-    ExtControl[20] { id: u32, size: u32, reserved: u32, value: i64 }
+    ExtControl[20, packed] { id: u32, size: u32, reserved: u32, value: i64 }
     ExtControls[32] {
         which: u32, count: u32, error_index: u32, request_fd: i32, reserved: u64, controls: usize
     }
@@ -234,7 +235,9 @@ structures! {
         flags: u32, rest: Bytes<44>, pending: u32, sequence: u32, seconds: u64, nanoseconds: u64,
         id: u32, reserved: Bytes<36>
     }
-    DebugRegister[56] { match_kind: u32, match_name: Bytes<32>, size: u32, register: u64, value: u64 }
+    DebugRegister[56] {
+        match_kind: u32, match_name: Bytes<32>, size: u32, register: u64, value: u64
+    }
     RequestBuffers[20] { count: u32, kind: u32, memory: u32, capabilities: u32, flags: u32 }
     Buffer[88] {
         index: u32, kind: u32, bytesused: u32, flags: u32, field: u32, padding: u32,

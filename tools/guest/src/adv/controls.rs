@@ -36,7 +36,10 @@ fn the_header_has_the_private_ids() {
         };
         let name = format!("V4L2_CID_ADV728X_{}\t", control.name.to_uppercase());
         let line = header.lines().find(|line| line.contains(&name));
-        assert!(line.is_some_and(|line| line.ends_with(&definition)), "{name}");
+        assert!(
+            line.is_some_and(|line| line.ends_with(&definition)),
+            "{name}"
+        );
     }
 }
 

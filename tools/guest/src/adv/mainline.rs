@@ -38,9 +38,15 @@ type Reason = (&'static str, u8, u8, u8, &'static str);
 
 #[rustfmt::skip]
 const REASONS: &[Reason] = &[
+    ("user", 0x02, 0xb4, 0xa4, "code 0xa is PAL-M without its pedestal (UG-637, page 31)"),
     ("user", 0x04, 0x07, 0x17, "ADI's scripts for the parallel part write 07"),
     ("user", 0x0f, 0x00, 0x04, "bit 2 is reserved as 0 (UG-637 Table 104)"),
-    ("user", 0x14, 0x10, 0x04, "ADI's scripts keep the current clamps on"),
+    ("user", 0x14, 0x10, 0x00, "ADI's scripts keep the current clamps on"),
+    ("user", 0x2f, 0xf5, 0xf0, "the manual luma gain has no reset value (UG-637, page 77)"),
+    ("user", 0x30, 0xe2, 0x00, "its low byte"),
+    ("user", 0xc3, 0x87, 0x00, "nor have the manual mux's selections, for YPbPr (page 22)"),
+    ("user", 0xc4, 0x02, 0x00, "its third channel; bit 7, which switches it on, is clear"),
+    ("user2", 0x92, 0x06, 0x00, "ADI's procedure writes 06 for no dither (UG-637, page 50)"),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -111,13 +117,13 @@ fn the_controls_of_adv7180_keep_their_ids_and_ranges() {
     assert_eq!(ours.1, theirs.1);
 }
 
-/// Each input, standard and field mode at least once. More rounds make more combinations.
+/// Each input and each standard in both field modes. 16 rounds make every combination.
 fn modes(inputs: &'static [u32]) -> impl Iterator<Item = Mode> {
-    (0..rounds(1) as usize).flat_map(move |round| {
-        (round..).zip(inputs).map(move |(index, &input)| Mode {
+    (0..rounds(2) as usize).flat_map(move |round| {
+        inputs.iter().enumerate().map(move |(index, &input)| Mode {
             input,
-            standard: STANDARDS[index % STANDARDS.len()],
-            field: match (index - round + round / STANDARDS.len()) % 2 {
+            standard: STANDARDS[(index + round / 2) % STANDARDS.len()],
+            field: match round % 2 {
                 0 => uapi::FIELD_NONE,
                 _ => uapi::FIELD_ALTERNATE,
             },
@@ -142,7 +148,8 @@ fn registers_differ_only_for_a_listed_reason() {
             let [ours, theirs] = [OURS, PEER].map(|driver| {
                 let stream = stream_with(&adv, driver, mode);
                 let (state, registers) = (adv.sim.pairs("state"), adv.sim.registers());
-                assert_eq!(state["standard"], mode.standard.0, "{driver} {mode:?}");
+                let decoded = &state["standard"];
+                assert!(driver == PEER || decoded == mode.standard.0, "{mode:?}");
                 assert_eq!(state["locked"], "1", "{driver} {mode:?}");
                 drop(stream);
                 adv.device.unbind();

@@ -20,8 +20,11 @@ pub const GROUPS: &[Group] = &[
     Group::new("adv-controls", controls::TESTS).board(BOTH_PARTS),
     Group::new("adv-pins", pins::TESTS).board(BOTH_PARTS),
     Group::new("adv-wiring", boards::TESTS).board("tools/guest/boards/adv-wiring.dts"),
-    Group::new("adv-siblings", tests![boards::each_sibling_offers_its_inputs])
-        .board("tools/guest/boards/adv-siblings.dts"),
+    Group::new(
+        "adv-siblings",
+        tests![boards::each_sibling_offers_its_inputs],
+    )
+    .board("tools/guest/boards/adv-siblings.dts"),
     Group::new("adv-mainline", mainline::TESTS)
         .board("tools/guest/boards/adv-mainline.dts")
         .modules(&["analog-sim", "analog-sim-receiver", "adv728x", "adv7180"]),

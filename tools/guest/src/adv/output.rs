@@ -80,7 +80,7 @@ fn interval_link_frequency_and_pixel_rate_agree() {
         chip.sim.write("ain1", source);
         node.set_std(node.query_std().unwrap()).unwrap();
         node.set_field(field).unwrap();
-        assert_eq!(node.frame_interval(), Ok(interval));
+        assert_eq!(chip.video().frame_interval(), Ok(interval));
         assert_eq!(node.get("pixel_rate"), pixel_rate);
         // 16 bits a pixel, on both edges of the clock.
         let link_hz = (pixel_rate * 8).to_string();

@@ -230,7 +230,10 @@ fn tape_flicker_gives_no_storm() {
 fn the_signal_status_is_on_both_nodes() {
     for chip in both_parts() {
         let (node, video) = (with_pal(&chip), chip.video());
-        assert_eq!((node.get("signal_locked"), video.input_status()), (1, Ok(0)));
+        assert_eq!(
+            (node.get("signal_locked"), video.input_status()),
+            (1, Ok(0))
+        );
 
         node.listen_to_control("signal_locked");
         sleep_ms(LOCK_MS);

@@ -6,7 +6,7 @@ use super::*;
 use crate::subject::{Source, Subject, IDLE_MS, LOCK_MS};
 use rig::bench::{median, Row};
 
-const PEER: &str = "adv7180";
+pub(super) const PEER: &str = "adv7180";
 const STATUS_READ_MS: f64 = read_bits(1) / BUS_HZ * 1e3;
 
 /// Runs `measure` with our driver and then with the peer, each newly bound.
@@ -54,8 +54,9 @@ pub fn stream_on() {
         let mut stream = adv.stream();
         trials(|rng| {
             stream.off().unwrap();
-            // About half of the starts find the chip asleep.
-            pause(rng, 0, IDLE_MS);
+            // Awake or asleep. In between, the writes of falling asleep would be counted.
+            let from_ms = *pick(rng, &[0, IDLE_MS]);
+            pause(rng, from_ms, from_ms + 900);
             stream.queue(1).unwrap();
             let start = now();
             let [written, read] = bits(adv, || stream.on().unwrap());

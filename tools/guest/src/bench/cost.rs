@@ -5,26 +5,50 @@
 use super::*;
 use crate::subject::{Source, Subject, IDLE_MS};
 use rig::bench::{median, worst, Row};
-use rig::time::cpu_load;
 
-/// The kernel reports idle time to 10 ms, which is 0.01 % of this.
 const PERIOD: Duration = secs(100);
 
 const LINES_15_KHZ: &str = "13.5 720 739 801 858 240 244 247 262 -hsync -vsync";
 const LINES_100_KHZ: &str = "160 1200 1280 1400 1600 1200 1201 1204 1250 +hsync +vsync";
 
-/// The percentages of one bus and of one CPU that go to `subjects` while nothing changes.
-fn load(subjects: &[Subject]) -> [f64; 2] {
-    sleep_ms(IDLE_MS);
-    for subject in subjects {
-        subject.sim.write("bus_bits", 0);
+/// Measures how much a loop of the lowest priority is slowed down, which takes in interrupts and
+/// the simulator's own work. The kernel's idle time is too coarse for tenths of a per cent.
+struct Meter {
+    undisturbed: Duration,
+}
+
+impl Meter {
+    /// 4 s under `-icount`, in which the digitizer makes one full measurement.
+    const TURNS: u64 = 1_000_000_000;
+
+    /// Nothing may be watching yet.
+    fn calibrate() -> Self {
+        // The guest's CPUs take turns, and would disturb each other.
+        kernel::write("/sys/devices/system/cpu/cpu1/online", 0);
+        sleep_ms(IDLE_MS);
+        let undisturbed = rig::time::spin(Self::TURNS);
+        note!("the loop alone takes {undisturbed:?}");
+        Self { undisturbed }
     }
-    let (_, cpu) = cpu_load(|| std::thread::sleep(PERIOD));
-    let bits: u64 = subjects.iter().map(|s| s.sim.number("bus_bits")).sum();
-    [bits as f64 / BUS_HZ / PERIOD.as_secs_f64(), cpu].map(|share| share * 100.0)
+
+    /// The percentages of one bus and of one CPU that go to `subjects` while nothing changes.
+    fn load(&self, subjects: &[Subject]) -> [f64; 2] {
+        sleep_ms(IDLE_MS);
+        let cpu = 1.0
+            - self
+                .undisturbed
+                .div_duration_f64(rig::time::spin(Self::TURNS));
+        for subject in subjects {
+            subject.sim.write("bus_bits", 0);
+        }
+        std::thread::sleep(PERIOD);
+        let bits: u64 = subjects.iter().map(|s| s.sim.number("bus_bits")).sum();
+        [bits as f64 / BUS_HZ / PERIOD.as_secs_f64(), cpu.max(0.0)].map(|share| share * 100.0)
+    }
 }
 
 pub fn watching() {
+    let meter = Meter::calibrate();
     for (name, subject, source) in [
         ("ISL watching 15 kHz", Subject::isl(0), LINES_15_KHZ),
         ("ISL watching 100 kHz", Subject::isl(0), LINES_100_KHZ),
@@ -36,7 +60,7 @@ pub fn watching() {
         node.listen();
         node.events_during(secs(1));
         assert_eq!(node.get("signal_locked"), 1);
-        let [bus, cpu] = load(&[subject]);
+        let [bus, cpu] = meter.load(&[subject]);
         assert_eq!(node.event(ms(0)), None);
         Row::new(&format!("{name}: bus"), "%", &[bus])
             .target(0.5)
@@ -84,25 +108,24 @@ pub fn idle() {
     .report();
 }
 
-/// The bytes in slab objects and in `vmalloc` areas.
+/// The kB in slab objects whose cache's name is `wanted`. The drivers use no other allocator.
+fn slab_kb(wanted: impl Fn(&str) -> bool) -> f64 {
+    let table = kernel::read("/proc/slabinfo");
+    let rows = table.lines().skip(2).map(|line| line.split_whitespace());
+    let rows = rows.map(Vec::from_iter).filter(|row| wanted(row[0]));
+    let number = |word: &str| word.parse::<f64>().unwrap();
+    rows.map(|row| number(row[1]) * number(row[3])).sum::<f64>() / 1000.0
+}
+
+/// The kB that a driver's allocations can end up in: `kmalloc()`, and entries of sysfs and procfs.
 fn kernel_memory() -> f64 {
     // Freed objects wait for RCU, and then count as used until the caches are shrunk.
-    sleep_ms(IDLE_MS);
-    kernel::write("/proc/sys/vm/drop_caches", 2);
     sleep_ms(IDLE_MS);
     for cache in kernel::list("/sys/kernel/slab") {
         kernel::write(format!("/sys/kernel/slab/{cache}/shrink"), 1);
     }
-    let number =
-        |line: &str, index| -> f64 { line.split_whitespace().nth(index).unwrap().parse().unwrap() };
-    let slabs = kernel::read("/proc/slabinfo");
-    let slabs = slabs
-        .lines()
-        .skip(2)
-        .map(|line| number(line, 1) * number(line, 3));
-    let meminfo = kernel::read("/proc/meminfo");
-    let vmalloc = meminfo.lines().find(|line| line.starts_with("VmallocUsed"));
-    slabs.sum::<f64>() + number(vmalloc.unwrap(), 1) * 1024.0
+    let caches = ["kmalloc-", "kernfs_node", "proc_dir_entry", "debugfs_inode"];
+    slab_kb(|name| caches.iter().any(|cache| name.starts_with(cache)))
 }
 
 pub fn growth() {
@@ -113,7 +136,7 @@ pub fn growth() {
     kernel_memory();
     let before = kernel_memory();
     std::thread::sleep(PERIOD);
-    let growth = (kernel_memory() - before).max(0.0) / 1000.0;
+    let growth = (kernel_memory() - before).max(0.0);
     Row::new("Kernel memory gained while watching", "kB", &[growth])
         .floor(0.0)
         .report();
@@ -121,25 +144,53 @@ pub fn growth() {
 
 const BUSES: u32 = 5;
 
+/// The kB for each of `subjects` under `driver`: in all, and in the slabs of its controls.
+fn memory_per_chip(subjects: &[Subject], driver: &str) -> [[f64; 2]; 5] {
+    // The V4L2 core makes one object of each of these sizes for a control.
+    let of_controls = |cache: &str| ["kmalloc-256", "kmalloc-64"].contains(&cache);
+    let both = || [kernel_memory(), slab_kb(of_controls)];
+    [(); 5].map(|()| {
+        subjects.iter().for_each(|subject| subject.device.unbind());
+        let before = both();
+        for subject in subjects {
+            subject.device.bind(driver).unwrap();
+        }
+        let after = both();
+        [0, 1].map(|index| (after[index] - before[index]) / f64::from(BUSES))
+    })
+}
+
 pub fn memory() {
-    for (name, at) in [
-        ("ISL", Subject::isl as fn(u32) -> Subject),
-        ("ADV", Subject::adv),
+    for (name, at, peer) in [
+        ("ISL", Subject::isl as fn(u32) -> Subject, None),
+        ("ADV", Subject::adv, Some(adv::PEER)),
     ] {
         let subjects: Vec<_> = (0..BUSES).map(at).collect();
+        let controls = subjects[0].subdev().controls().len();
         // The nodes in /dev are the receiver's.
-        subjects
-            .iter()
-            .for_each(|subject| subject.receiver().unbind());
-        let samples = [(); 3].map(|()| {
-            subjects.iter().for_each(|subject| subject.device.unbind());
-            let before = kernel_memory();
-            subjects.iter().for_each(|subject| subject.bind().unwrap());
-            (kernel_memory() - before) / f64::from(BUSES) / 1000.0
-        });
-        Row::new(&format!("{name} memory per chip"), "kB", &samples)
-            .target(16.0)
-            .report();
+        for subject in &subjects {
+            subject.receiver().unbind();
+        }
+        let ours = memory_per_chip(&subjects, subjects[0].driver());
+        let mut theirs = Vec::new();
+        if let Some(peer) = peer {
+            kernel::modprobe(peer);
+            theirs.extend(memory_per_chip(&subjects, peer));
+            for subject in &subjects {
+                subject.device.unbind();
+                subject.sim.take_violations();
+            }
+        }
+        let row = |what: &str, index| {
+            Row::new(&format!("{name} {what}"), "kB", &column(&ours, index))
+                .peer(&column(&theirs, index))
+        };
+        row("memory per chip", 0).target(16.0).report();
+        row(
+            &format!("memory in the slabs of its {controls} controls"),
+            1,
+        )
+        .report();
     }
 }
 
@@ -148,9 +199,10 @@ pub fn ten_chips() {
         .flat_map(|bus| [Subject::isl(bus), Subject::adv(bus)])
         .collect();
     let [isl, adv] = [&subjects[0], &subjects[1]];
+    let meter = Meter::calibrate();
     let measure = |subjects: &[Subject]| {
         let nodes: Vec<_> = subjects.iter().map(|s| s.watch(Source::First)).collect();
-        let load = load(subjects);
+        let load = meter.load(subjects);
         let isl = isl::detection_times(isl, &nodes[0], true, "separate");
         (load, isl, adv::event_delays(adv, &nodes[1]))
     };
@@ -160,7 +212,7 @@ pub fn ten_chips() {
     for (index, what) in ["bus", "CPU"].into_iter().enumerate() {
         let times = ten[index] / (pair[index] / 2.0);
         let note = format!("{:.3} % for ten, {:.3} % for two", ten[index], pair[index]);
-        // The period's ends and the idle time's resolution leave no more than two figures.
+        // The ends of the period leave no more than two figures.
         Row::new(
             &format!("Ten chips: {what}, in chips' worth"),
             "x",

@@ -15,11 +15,12 @@ pub const GROUPS: &[Group] = &[
     Group::new(
         "adv",
         tests![
+            // First: once adv7180 has changed the interrupt's trigger, it cannot be mapped again.
+            adv::events,
             adv::stream_on,
             adv::input_switch,
             adv::probe,
             adv::query,
-            adv::events,
             adv::controls,
         ],
     )

@@ -151,7 +151,8 @@ pub fn a_bad_pin_cannot_livelock_the_cpu(subject: &Subject) {
                 .traffic(|| rig::time::cpu_load(|| node.events_during(secs(PERIOD_S)).len()));
             let interrupts = subject.interrupts();
             let (percent, bits) = (load * 100.0, traffic.bits);
-            note!("{file} {state}: {interrupts} interrupts, {events} events, {bits} bits, {percent:.0} % CPU");
+            note!("{file} {state}: {interrupts} interrupts, {events} events");
+            note!("{bits} bits, {percent:.0} % of a CPU");
             assert!(interrupts < 2000 * PERIOD_S && events < 10 && load < 0.25);
             assert!(bits < 400_000 * PERIOD_S / 10, "over a tenth of the bus");
             node.set("brightness", node.get("brightness") + 1);

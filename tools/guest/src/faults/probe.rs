@@ -57,6 +57,8 @@ fn is_deferred(chip: &Chip) -> bool {
 fn assert_defers(subject: &Subject) {
     let mut log = Log::start();
     assert_eq!(subject.bind(), Err(EAGAIN));
+    // Only the driver core's own attempts put a device on its list.
+    kernel::write("/sys/bus/i2c/drivers_probe", &subject.device.name);
     assert!(is_deferred(subject));
     assert_eq!(log.complaints(&subject.device.name), [""; 0]);
     assert_nothing_left(subject);

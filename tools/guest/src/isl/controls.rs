@@ -136,14 +136,19 @@ fn automatic_values_are_shown_and_can_be_overridden() {
         let automatic = chip.sim.registers();
         let shown = ["clamp_position", "clamp_width"].map(|name| subdev.get(name) as u8);
         assert_eq!(shown, registers(&chip, 0x15));
-        assert_eq!(subdev.get("bandwidth") as u8, register(&chip, 0x0d) >> 1 & 7);
+        assert_eq!(
+            subdev.get("bandwidth") as u8,
+            register(&chip, 0x0d) >> 1 & 7
+        );
 
         let switches = ["clamp_automatic", "coast_automatic", "bandwidth_automatic"];
         let switch = |on| subdev.try_set_many(&switches.map(|name| (name, on)));
         switch(0).unwrap();
         assert_eq!(automatic.differences(&chip.sim.registers()), []);
 
-        chip.v4l2_ctl("-c clamp_position=4660,clamp_width=9,pre_coast=7,post_coast=200,bandwidth=5");
+        chip.v4l2_ctl(
+            "-c clamp_position=4660,clamp_width=9,pre_coast=7,post_coast=200,bandwidth=5",
+        );
         subdev.set_timings(Timings::from_modeline(SVGA)).unwrap();
         assert_eq!(register(&chip, 0x0d), 0x2a);
         assert_eq!(registers(&chip, 0x11), [7, 200]);
@@ -230,7 +235,11 @@ fn status_controls_follow_the_source() {
         // Long enough for the chip to fall asleep: a read must wake it.
         sleep_ms(1500);
         let locked = subdev.get("signal_locked");
-        (locked, subdev.get("sync_status"), video.input_status().unwrap())
+        (
+            locked,
+            subdev.get("sync_status"),
+            video.input_status().unwrap(),
+        )
     };
     let (locked, sync, input) = status();
     assert_eq!((locked, sync), (0, 0));
@@ -242,7 +251,8 @@ fn status_controls_follow_the_source() {
     assert_eq!(status(), (1, 0xb3, 0));
     drop(stream);
 
-    chip.sim.write("source1", format!("{HD_720P} sync=trilevel"));
+    chip.sim
+        .write("source1", format!("{HD_720P} sync=trilevel"));
     assert_eq!(status(), (1, 0x4c, 0));
 
     chip.sim.write("source1", format!("{VGA} unstable"));

@@ -18,7 +18,9 @@ pub const TESTS: &[Test] = tests![
 
 /// Plugs in [`SMALL`] with `options`, at its best phase.
 fn small_source(chip: &Chip, options: &str) {
-    plug(chip, "source1", &format!("{SMALL} phase=0 {options}"));
+    // Polarities that are left out are negative.
+    let raster = SMALL.replace("-hsync -vsync", "");
+    plug(chip, "source1", &format!("{raster} phase=0 {options}"));
     sleep_ms(100);
 }
 

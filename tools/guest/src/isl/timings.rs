@@ -98,9 +98,16 @@ fn timings_beyond_a_limit_are_refused_with_nothing_changed() {
             Timings::default(),
         ] {
             let (outcome, traffic) = chip.sim.traffic(|| subdev.set_timings(timings));
-            assert_eq!((outcome, traffic.transfers), (Err(EINVAL), 0), "{timings:?}");
+            assert_eq!(
+                (outcome, traffic.transfers),
+                (Err(EINVAL), 0),
+                "{timings:?}"
+            );
         }
-        assert_eq!((subdev.timings(), subdev.format(), subdev.get("pixel_rate")), before);
+        assert_eq!(
+            (subdev.timings(), subdev.format(), subdev.get("pixel_rate")),
+            before
+        );
     }
 }
 
@@ -120,7 +127,11 @@ fn timings_and_code_are_fixed_while_streaming() {
 fn the_clamp_follows_the_positive_half_of_trilevel_sync() {
     for chip in both_parts() {
         // The last is too weak for the chip's tri-level bit.
-        for (modeline, sync) in [(SVGA, "green"), (XGA, "trilevel"), (HD_720P, "trilevel sync-level=140")] {
+        for (modeline, sync) in [
+            (SVGA, "green"),
+            (XGA, "trilevel"),
+            (HD_720P, "trilevel sync-level=140"),
+        ] {
             plug(&chip, "source1", &format!("{modeline} sync={sync}"));
             sleep_ms(300);
             assert_eq!(chip.subdev().get("signal_locked"), 1, "{sync}");
@@ -144,7 +155,10 @@ fn coast_and_its_polarity_follow_the_kind_of_sync() {
     assert_eq!(coast(VGA), ([0, 0], 0x02));
     assert_eq!(coast(SVGA), ([0, 0], 0x00));
     let ([before, after], separator) = coast(&format!("{VGA} sync=composite equalising=6"));
-    assert!(before >= 3 && after >= 3, "three lines of equalising pulses");
+    assert!(
+        before >= 3 && after >= 3,
+        "three lines of equalising pulses"
+    );
     assert_eq!(separator, 0x00);
 }
 
@@ -159,15 +173,32 @@ fn each_code_sets_its_mode_and_colorimetry() {
         let codes = [MBUS_RGB888_1X24, MBUS_YUV8_1X24, MBUS_UYVY8_1X16];
         assert_eq!(subdev.codes().unwrap(), codes);
         for (code, modeline, bits, colorspace, encoding) in [
-            (codes[1], VGA, (0x04, 0x00), COLORSPACE_SMPTE170M, ENCODING_601),
-            (codes[2], HD_720P, (0x04, 0x10), COLORSPACE_REC709, ENCODING_709),
+            (
+                codes[1],
+                VGA,
+                (0x04, 0x00),
+                COLORSPACE_SMPTE170M,
+                ENCODING_601,
+            ),
+            (
+                codes[2],
+                HD_720P,
+                (0x04, 0x10),
+                COLORSPACE_REC709,
+                ENCODING_709,
+            ),
             (codes[0], XGA, (0x00, 0x00), COLORSPACE_SRGB, ENCODING_601),
         ] {
             subdev.set_code(code).unwrap();
-            subdev.set_timings(Timings::from_modeline(modeline)).unwrap();
+            subdev
+                .set_timings(Timings::from_modeline(modeline))
+                .unwrap();
             let format = subdev.format().unwrap();
             assert_eq!((format.code, format.colorspace), (code, colorspace));
-            assert_eq!((format.ycbcr_enc, format.quantization), (encoding, FULL_RANGE));
+            assert_eq!(
+                (format.ycbcr_enc, format.quantization),
+                (encoding, FULL_RANGE)
+            );
             assert_eq!((register(&chip, 0x05), register(&chip, 0x18)), bits);
         }
         assert_eq!(subdev.set_code(MBUS_UYVY8_2X8).unwrap().code, codes[0]);
@@ -190,7 +221,12 @@ fn a_tried_format_touches_neither_the_bus_nor_the_active_one() {
 
 fn interlaced_timings_give_alternate_fields() {
     let subdev = isl98002().subdev();
-    subdev.set_timings(Timings::from_modeline(HD_1080I)).unwrap();
+    subdev
+        .set_timings(Timings::from_modeline(HD_1080I))
+        .unwrap();
     let format = subdev.format().unwrap();
-    assert_eq!((format.width, format.height, format.field), (1920, 540, uapi::FIELD_ALTERNATE));
+    assert_eq!(
+        (format.width, format.height, format.field),
+        (1920, 540, uapi::FIELD_ALTERNATE)
+    );
 }

@@ -66,7 +66,10 @@ fn a_16_bit_bus_carries_only_422() {
 /// The controls that are inactive with every automatic value and ABLC turned off.
 fn inactive_when_manual(chip: &Chip) -> String {
     chip.v4l2_ctl("-c clamp_automatic=0,coast_automatic=0,bandwidth_automatic=0");
-    inactive(&chip.subdev()).replace("red_fine_offset green_fine_offset blue_fine_offset", "").trim().into()
+    inactive(&chip.subdev())
+        .replace("red_fine_offset green_fine_offset blue_fine_offset", "")
+        .trim()
+        .into()
 }
 
 fn clockinv_takes_its_function_from_the_controls_that_it_replaces() {
@@ -80,7 +83,11 @@ fn clockinv_takes_its_function_from_the_controls_that_it_replaces() {
         assert_eq!(register(&chip, 0x13), misc);
         assert_eq!(inactive_when_manual(&chip), replaced);
     }
-    assert_eq!(register(&Chip::on_bus(1, 0x4d), 0x25), 0x02, "coast polarity");
+    assert_eq!(
+        register(&Chip::on_bus(1, 0x4d), 0x25),
+        0x02,
+        "coast polarity"
+    );
 }
 
 fn dc_coupling_leaves_the_clamp_inactive() {
@@ -106,7 +113,9 @@ fn the_second_input_of_the_isl98002_takes_sync_on_green() {
     let subdev = chip.subdev();
     chip.sim.write("source1", VGA);
     chip.sim.write("source2", format!("{SVGA} sync=green"));
-    subdev.try_set_many(&[("sync_source", 1), ("input", 1)]).unwrap();
+    subdev
+        .try_set_many(&[("sync_source", 1), ("input", 1)])
+        .unwrap();
     assert!(subdev.control("sync_source").is_inactive());
     assert_eq!(subdev.query_timings().unwrap().vtotal(), 628);
     assert_eq!(register(&chip, 0x05), 0x0f);
@@ -130,7 +139,8 @@ fn supplies_go_off_in_sleep_unless_xclkout_is_used() {
     let ((), traffic) = chip.sim.traffic(|| chip.subdev().set("sampling_phase", 9));
     assert_eq!((traffic.transfers, switched_on(&chip)), (0, 0));
     let _stream = chip.stream();
-    assert_eq!((switched_on(&chip), register(&chip, 0x10)), (8, 9));
+    // Seven supplies, the clock and RESET.
+    assert_eq!((switched_on(&chip), register(&chip, 0x10)), (9, 9));
 }
 
 fn the_reference_is_written_only_on_request() {
@@ -147,7 +157,10 @@ fn the_reference_is_written_only_on_request() {
 fn impossible_wiring_fails_probe_with_its_cause() {
     const CAUSES: [[&str; 2]; 4] = [
         ["need a bus-width of 48", "bus-width must be"],
-        ["isil,xclkout-divider must be", "has no isil,xclkout-divider"],
+        [
+            "isil,xclkout-divider must be",
+            "has no isil,xclkout-divider",
+        ],
         ["isil,hsout-width must be", "pclk-sample must be"],
         ["not 20000000 Hz", "must be given together"],
     ];

@@ -64,8 +64,7 @@ pub fn a_bus_fault_is_its_own_error() {
     let chip = Chip::isl();
     chip.sim.write("source1", VGA);
     chip.sim.write("dead", 1);
-    let error = chip.subdev().query_timings().unwrap_err();
-    assert!([EIO, ENXIO, EREMOTEIO].contains(&error), "{error:?}");
+    assert_eq!(chip.subdev().query_timings(), Err(ETIMEDOUT));
     chip.sim.write("dead", 0);
     assert_eq!(size(chip.subdev().query_timings()), Ok((640, 480)));
 }
@@ -188,6 +187,17 @@ pub fn macrovision_and_odd_serration_do_not_change_the_answer() {
             assert_eq!(size(isl.plug(&source)), Ok(wanted), "{source}");
             assert!(isl.node.events_during(ms(300)).is_empty(), "{source}");
         }
+    }
+}
+
+/// At 50 Hz, Macrovision gives VSYNCOUT a second pulse in each field.
+pub fn a_protected_source_is_found_wherever_in_its_field_a_query_begins() {
+    let chip = Chip::isl();
+    chip.sim
+        .write("source1", format!("{I576} sync=green macrovision"));
+    for pause_ms in 0..20 {
+        sleep_ms(pause_ms);
+        assert_eq!(size(chip.subdev().query_timings()), Ok((720, 576)));
     }
 }
 

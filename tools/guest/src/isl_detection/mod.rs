@@ -30,6 +30,7 @@ pub const GROUPS: &[Group] = &[
             a_change_is_noticed_while_streaming_and_leaves_the_format_alone,
             false_sync_on_green_is_ignored,
             macrovision_and_odd_serration_do_not_change_the_answer,
+            a_protected_source_is_found_wherever_in_its_field_a_query_begins,
             set_timings_win_over_their_twin,
             noise_on_a_steady_source_raises_no_event,
             a_board_without_the_gpios_has_events_and_no_timings,

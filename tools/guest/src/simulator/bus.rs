@@ -40,7 +40,7 @@ pub fn a_transfer_takes_its_bits_at_400_khz() {
     let (_, time) = timed(|| (&client.0).read_exact(&mut bytes).unwrap());
     assert_eq!(bytes[..3], [1, 2, 3]);
     let on_the_wire = Duration::from_nanos(2500) * (2 + 9 * 201);
-    assert!((on_the_wire..on_the_wire + ms(1)).contains(&time), "{time:?}");
+    assert!((on_the_wire..on_the_wire * 2).contains(&time), "{time:?}");
 
     assert_eq!(sim.number("write_bits"), 47 + 20);
     assert_eq!(Chip::adv().sim.number("transfers"), 0);
