@@ -4,6 +4,10 @@
 # does, and tries both chips of the default board.
 set -eu
 
+# As Documentation/adv728x.rst says: the test kernel also has the old driver.
+mkdir -p /etc/modprobe.d
+echo "blacklist adv7180" >/etc/modprobe.d/adv728x.conf
+
 # The simulated bus appears first, and the chips on it afterwards.
 for bus in platform i2c; do
 	cat /sys/bus/$bus/devices/*/modalias | while read -r alias; do

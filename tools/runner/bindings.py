@@ -17,12 +17,16 @@ _KERNELS_OWN = (
     "display/connector/analog-tv-connector.yaml",
     "display/connector/vga-connector.yaml",
     "media/brcm,bcm2835-unicam.yaml",
+    "media/i2c/adi,adv7180.yaml",
+    "media/raspberrypi,rp1-cfe.yaml",
     "media/renesas,vin.yaml",
     "pinctrl/renesas,pfc.yaml",
     "regulator/fixed-regulator.yaml",
     "vendor-prefixes.yaml",
 )
 _WRONG_ON_PURPOSE = "*-bad.dts"
+# Test boards need these, which no binding can allow: a misspelt vendor, and a hint for Linux.
+_TOLERATED_IN_TESTS = re.compile("'(adv,force-bt656-4|post-init-providers)' does not match")
 _SHOWN_FOR_A_BOARD = 6
 
 
@@ -72,8 +76,8 @@ def _complaints(folder: Path) -> dict[str, list[str]]:
 
 
 def _schema(name: Path) -> None:
-    path = Path(_FOLDER, name)
-    silent("dt-doc-validate", _tool("dt-doc-validate", "-u", "/schemas/yaml", path))
+    path, copy = Path(_FOLDER, name), Path("/schemas/yaml", name)
+    silent("dt-doc-validate", _tool("dt-doc-validate", "-u", "/schemas/yaml", copy))
     silent("yamllint", _tool("yamllint", "-f", "parsable", f"-c/linux/{_FOLDER}/.yamllint", path))
     with cache.scratch() as folder:
         example = folder / "example.dts"
@@ -101,6 +105,8 @@ def boards() -> list[Case]:
     cases = []
     for number, name in enumerate(names):
         own = [text for text in dict.fromkeys(found[str(number)]) if text not in found["bare"]]
+        if name.parts[0] == "tools":
+            own = [text for text in own if not _TOLERATED_IN_TESTS.search(text)]
         problems = "\n".join(own[:_SHOWN_FOR_A_BOARD])
         if name.match(_WRONG_ON_PURPOSE):
             cases.append(Case(f"{name} is refused", None if problems else "It was accepted."))

@@ -12,7 +12,7 @@ from pathlib import Path
 from . import checkout, kernel, source
 from .steps import CHECKOUT, Failure, attempt
 
-_SELECTED = "It has no prompt: enable a driver that selects it, such as CONFIG_VIDEO_TVP5150=m."
+_SELECTED = "It has no prompt: enable a driver that selects it, such as CONFIG_VIDEO_IMX219=m."
 _NEEDED = {
     "MODULES": "Set it to y.",
     "OF": "Set it to y.",

@@ -94,10 +94,12 @@ class _Unlinked:
 
     def run(self) -> list[Case]:
         # Without a linked kernel, modpost cannot know any symbol, and says so.
-        expected = ("WARNING: modpost:", "WARNING: Module.symvers", "         You ")
+        expected = ("WARNING: modpost:", "WARNING: /kernel/Module.symvers")
         with cache.scratch() as out:
-            args = ("modules", "KBUILD_MODPOST_WARN=1", *self.options)
-            _no_warnings(_as_user(self.prepared(), out, *args), expected)
+            # With symbol versions it needs this one, or it writes an empty table.
+            (out / "symbols").write_text("0x00000001\tmodule_layout\tvmlinux\tEXPORT_SYMBOL\t\n")
+            args = ("modules", "KBUILD_MODPOST_WARN=1", "KBUILD_EXTRA_SYMBOLS=/out/symbols")
+            _no_warnings(_as_user(self.prepared(), out, *args, *self.options), expected)
         return [Case("compiles_without_warnings")]
 
 

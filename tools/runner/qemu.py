@@ -80,7 +80,7 @@ class Machine:
         arguments = ("console=ttyAMA0", "panic=-1", "oops=panic", *job.kernel_arguments)
         argv = [*self.guest.qemu(), "-no-reboot", *options]
         argv += ["-kernel", f"/kernel/{self.guest.kernel_image}", "-initrd", "/run/initramfs"]
-        argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device"]
+        argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device,max_ports=2"]
         # They are hvc0 and hvc1. A port that is no console stays shut after a system suspend.
         for port in ("output", "files"):
             (folder / port).touch()
