@@ -18,6 +18,7 @@ use v4l2::{
     log::probe_error,
     power::{Clock, Supply},
     regmap::Regmap,
+    time::sleep_closely,
     Probe,
 };
 
@@ -175,16 +176,7 @@ impl Bus for I2c {
     }
 
     fn sleep_until(&mut self, time: Delta) {
-        // `fsleep()` may take a quarter longer than asked, and counts long waits in jiffies.
-        const LONGEST: Delta = Delta::from_millis(10);
-        const CLOSE_ENOUGH: Delta = Delta::from_micros(400);
-        loop {
-            let left = time - self.now();
-            if left <= CLOSE_ENOUGH {
-                return fsleep(left.max(Delta::ZERO));
-            }
-            fsleep(Delta::from_nanos((left.as_nanos() >> 2) * 3).min(LONGEST));
-        }
+        sleep_closely(time - self.now());
     }
 
     fn now(&self) -> Delta {

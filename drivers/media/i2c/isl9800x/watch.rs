@@ -4,9 +4,9 @@
 
 use kernel::{
     prelude::*,
-    time::{delay::fsleep, Delta, Instant, Monotonic},
+    time::{Delta, Instant, Monotonic},
 };
-use v4l2::{log::error_ratelimited, Awake, Context};
+use v4l2::{log::error_ratelimited, time::sleep_closely, Awake, Context};
 
 use crate::{
     controls,
@@ -28,22 +28,6 @@ const RETRY_MS: [i64; 4] = [10, 50, 250, 1000];
 /// Whether `time` has passed `since` something, or that never happened.
 fn has_passed(since: Option<Instant<Monotonic>>, time: Delta) -> bool {
     since.is_none_or(|since| since.elapsed() >= time)
-}
-
-/// Sleeps for `time` and hardly longer, where `fsleep()` alone may add a quarter or a jiffy.
-fn sleep_closely(time: Delta) {
-    const CLOSE: Delta = Delta::from_micros(200);
-    const LONGEST: Delta = Delta::from_millis(4);
-
-    let start = Instant::<Monotonic>::now();
-    let mut left = time;
-    while left > CLOSE {
-        fsleep(Delta::from_nanos((left.as_nanos() * 3) >> 2).min(LONGEST));
-        left = time - start.elapsed();
-    }
-    if left > Delta::ZERO {
-        fsleep(left);
-    }
 }
 
 /// The state of the worker.
