@@ -162,7 +162,7 @@ impl Regmap {
 
     /// Writes consecutive registers in rising order, in one transfer if the adapter can.
     pub fn write(&self, first: u8, values: &[u8]) -> Result {
-        // Not `regmap_bulk_write()`, which allocates a copy.
+        // `regmap_bulk_write()` would make one more copy of the values.
         // SAFETY: `map` is valid, and `values` has a byte for each of its registers.
         self.with_map(first, values.len(), |map| unsafe {
             if values.len() > 1 && bindings::regmap_can_raw_write(map) {

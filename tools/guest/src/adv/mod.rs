@@ -70,6 +70,12 @@ fn plug_every_pin(chip: &Chip, source: &str) {
     }
 }
 
+/// Puts `source` on the first input, and gives the chip its 100 lines to notice.
+fn change_source(chip: &Chip, source: &str) {
+    chip.sim.write("ain1", source);
+    sleep_ms(7);
+}
+
 /// Puts PAL on the first input, sets that standard, and returns the subdev.
 fn with_pal(chip: &Chip) -> Node {
     chip.sim.write("ain1", "pal");

@@ -31,7 +31,7 @@ fn both_parts_are_compliant() {
 #[track_caller]
 pub(super) fn assert_lines(chip: &Chip, source: &str, field: u32, sent: u32, picture: u32) {
     let node = chip.subdev();
-    chip.sim.write("ain1", source);
+    change_source(chip, source);
     node.set_std(node.query_std().unwrap()).unwrap();
     let format = node.set_field(field).unwrap();
     assert_eq!((format.width, format.height), (720, sent));
@@ -77,7 +77,7 @@ fn interval_link_frequency_and_pixel_rate_agree() {
         ("pal", uapi::FIELD_NONE, (1, 50), 27_000_000),
         ("pal", uapi::FIELD_ALTERNATE, (1, 25), 13_500_000),
     ] {
-        chip.sim.write("ain1", source);
+        change_source(&chip, source);
         node.set_std(node.query_std().unwrap()).unwrap();
         node.set_field(field).unwrap();
         assert_eq!(chip.video().frame_interval(), Ok(interval));

@@ -118,7 +118,7 @@ fn a_query_disturbs_neither_a_capture_nor_the_standard() {
         crate::registers::assert_registers(&chip, &before, "after the queries");
 
         drop(stream);
-        chip.sim.write("ain1", "ntsc");
+        change_source(&chip, "ntsc");
         assert_eq!(node.query_std(), Ok(uapi::STD_NTSC));
         assert_eq!(node.std(), Ok(uapi::STD_PAL));
     }

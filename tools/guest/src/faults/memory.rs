@@ -7,6 +7,7 @@ use crate::subject::{Source, Subject};
 use rig::prelude::*;
 use std::fs::{File, OpenOptions};
 use std::os::unix::fs::FileExt;
+use std::panic;
 
 fn failslab(file: &str) -> String {
     format!("/sys/kernel/debug/failslab/{file}")
@@ -106,15 +107,16 @@ pub fn a_running_driver_allocates_nothing(subject: &Subject) {
     let allocations = |action: &dyn Fn()| {
         kernel::write(failslab("times"), BUDGET);
         kernel::write(failslab("probability"), 100);
-        action();
+        let outcome = panic::catch_unwind(panic::AssertUnwindSafe(action));
         kernel::write(failslab("probability"), 0);
+        outcome.expect("it needed an allocation");
         BUDGET - kernel::read(failslab("times")).parse::<i64>().unwrap()
     };
     let running = allocations(&|| {
         sleep_ms(3000);
         subject.plug(Source::Second);
         subject.expect_event_for(&node, Source::Second, secs(1));
-        personalise(subject, &node);
+        node.set("brightness", 9);
     });
     assert_eq!(running, 0);
 

@@ -10,13 +10,16 @@ use super::{
     time::{Period, US},
 };
 
+/// A glance can meet a stray pulse or an interrupt, or miss a pulse. One good one is enough.
+const GLANCES: usize = 6;
+
 impl Lock {
     /// Whether both pins still show this signal. Costs about two lines of polling.
     pub(super) fn holds(&mut self, pins: &impl Pins) -> bool {
-        // A glance can meet a vertical interval, a stray pulse or an interrupt. The vertical
-        // interval is the longest of these, and is not worth waiting out.
+        // A vertical interval would outlast the glances, and is not worth waiting out.
         self.fields_hold(pins)
-            && (self.in_vertical_interval(pins.now()) || (0..3).any(|_| self.lines_hold(pins)))
+            && (self.in_vertical_interval(pins.now())
+                || (0..GLANCES).any(|_| self.lines_hold(pins)))
     }
 
     fn field(&self) -> Period {
@@ -60,22 +63,23 @@ impl Lock {
             && pins.now() < self.pulse.start + field.times(5) / 2
     }
 
-    /// Two HSYNC pulses are a line apart, or whole lines if polling can miss some.
+    /// Two HSYNC pulses are a line apart, or whole lines if polling misses many.
     fn lines_hold(&self, pins: &impl Pins) -> bool {
         let line = self.sync.line();
         let width = u64::from(self.sync.hsync_ns);
         let limit = (line.times(5) / 2).max(80 * US);
         let burst = Burst::take(pins, self.hsync_high, Extent::Glance(limit));
-        let misses_none = width > 2 * self.step;
+        // At least every other glance then catches two pulses in a row.
+        let catches_most = 4 * width >= 3 * self.step;
 
         if burst.is_inverted() || burst.first_width() > 2 * width + self.step {
             return false;
         }
         let Some(gap) = burst.span() else {
-            return !misses_none;
+            return !catches_most;
         };
         let (lines, excess) = line.count(gap);
         excess.unsigned_abs() <= self.step.min(width) + line.ns() / 16
-            && (lines == 1 || (lines > 1 && !misses_none))
+            && (lines == 1 || (lines > 1 && !catches_most))
     }
 }

@@ -43,8 +43,8 @@ fn watching(soc: Soc, wave: Wave) -> Bench {
 }
 
 /// Whether going from `old` to `new`, with VSYNC keeping its phase, is announced within `limit`.
-fn notices(old: Wave, new: Wave, limit: u64) -> bool {
-    let mut bench = watching(Soc::QUIET, old);
+fn notices(soc: Soc, old: Wave, new: Wave, limit: u64) -> bool {
+    let mut bench = watching(soc, old);
     bench.event_within(130 * MS);
     let now = bench.now();
     let edge = |wave: &Wave| {
@@ -186,9 +186,15 @@ mod tests {
             (p240, i480),
             (of(1920, 1080), Wave::of_timings(&interlaced_preset(1080))),
         ] {
-            assert!(notices(a, b, 200 * MS));
-            assert!(notices(b, a, 200 * MS));
+            assert!(notices(Soc::QUIET, a, b, 200 * MS));
+            assert!(notices(Soc::QUIET, b, a, 200 * MS));
         }
+        // A read of these pins is nearly as long as the HSYNC pulse of 480p.
+        let slow = Soc {
+            read_ns: (2000, 2000),
+            ..Soc::QUIET
+        };
+        assert!(notices(slow, of(720, 480), i480, 300 * MS));
     }
 
     #[test]
