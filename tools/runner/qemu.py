@@ -77,7 +77,10 @@ class Machine:
         own = image.archive({"job/settings": "".join(settings).encode(), "job/script": script})
         (folder / "initramfs").write_bytes(self.initramfs + own)
 
-        arguments = ("console=ttyAMA0", "panic=-1", "oops=panic", *job.kernel_arguments)
+        arguments = ["console=ttyAMA0", "panic=-1", "oops=panic", *job.kernel_arguments]
+        if job.icount:
+            # A second CPU would not run in parallel, but stall the first in its turn.
+            arguments.append("maxcpus=1")
         argv = [*self.guest.qemu(), "-no-reboot", *options]
         argv += ["-kernel", f"/kernel/{self.guest.kernel_image}", "-initrd", "/run/initramfs"]
         argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device,max_ports=2"]

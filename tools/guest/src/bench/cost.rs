@@ -23,8 +23,6 @@ impl Meter {
 
     /// Nothing may be watching yet.
     fn calibrate() -> Self {
-        // The guest's CPUs take turns, and would disturb each other.
-        kernel::write("/sys/devices/system/cpu/cpu1/online", 0);
         sleep_ms(IDLE_MS);
         let undisturbed = rig::time::spin(Self::TURNS);
         note!("the loop alone takes {undisturbed:?}");

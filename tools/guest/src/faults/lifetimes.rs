@@ -232,7 +232,7 @@ pub fn rebinding_races_with_every_use(subject: &Subject) {
             scope.spawn(move || {
                 while !race.over.load(Relaxed) {
                     if racer(race, &mut rng, done).is_none() {
-                        pause(&mut rng, 30_000);
+                        pause(&mut rng, 100_000);
                     }
                 }
             });

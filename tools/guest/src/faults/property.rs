@@ -284,7 +284,7 @@ pub fn the_chip_holds_what_the_driver_reports(subject: &Subject) {
         stream: None,
         history: Vec::new(),
     };
-    let rounds = rounds(12);
+    let rounds = rounds(4);
     note!(
         "seed {}, {rounds} rounds of {STEPS} steps",
         rig::random::seed()

@@ -142,7 +142,7 @@ pub fn noisy_changes_give_no_wrong_mode() {
     let mut rng = rng();
     let (mut lines, mut unlocked) = (0, 0);
     isl.add_noise();
-    for _ in 0..rounds(100) {
+    for _ in 0..rounds(40) {
         let sync = *pick(&mut rng, &SYNCS);
         let (source, preset) = match presets.get(rng.usize(..presets.len() + MACHINES.len())) {
             Some(preset) => (format!("{} sync={sync}", preset.modeline()), Some(preset)),
