@@ -13,6 +13,7 @@ mod machine;
 mod measure;
 mod modes;
 mod pins;
+mod probe;
 mod raster;
 mod status;
 #[cfg(CONFIG_VIDEO_RUST_KUNIT_TEST)]
@@ -20,7 +21,12 @@ mod tests;
 mod time;
 mod watch;
 
-use kernel::{device::Device, prelude::*, time::Delta};
+use kernel::{
+    device::Device,
+    interrupt::{local_interrupt_disable, LocalInterruptDisabled},
+    prelude::*,
+    time::Delta,
+};
 use v4l2::{
     gpio::{Edges, Input},
     irq::{Handler, Line, Next},
@@ -82,6 +88,12 @@ impl Gpios {
 }
 
 impl Pins for Gpios {
+    type Shield = LocalInterruptDisabled;
+
+    fn shield(&self) -> Self::Shield {
+        local_interrupt_disable()
+    }
+
     fn now(&self) -> u64 {
         fast_now_ns()
     }
@@ -177,7 +189,7 @@ impl Detector {
         self.machine.source()
     }
 
-    /// Does what is due. It polls the pins for a few milliseconds at most, with interrupts on.
+    /// Does what is due. It polls the pins for a few milliseconds at most.
     pub(crate) fn run(&mut self) -> Pass {
         let next = self.machine.run(fast_now_ns(), self.gpios.as_mut());
         let delay = next.saturating_sub(fast_now_ns());

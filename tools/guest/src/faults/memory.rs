@@ -3,7 +3,7 @@
 //! Failed allocations, and allocations where there should be none.
 
 use super::state::*;
-use crate::subject::{Source, Subject};
+use crate::subject::{Kind, Source, Subject};
 use rig::prelude::*;
 use std::fs::{File, OpenOptions};
 use std::os::unix::fs::FileExt;
@@ -26,14 +26,22 @@ fn aim_at(module: &str) {
     // A module's text is mapped by itself, and ends with its last function.
     let tag = format!("[{module}]");
     let symbols = kernel::read("/proc/kallsyms");
+    let address = |line: &str| u64::from_str_radix(&line[..16], 16).unwrap();
     let last = symbols
         .lines()
         .rev()
         .take_while(|line| line.ends_with(']'))
         .filter(|line| line.ends_with(&tag) && matches!(&line[17..18], "t" | "T"))
-        .map(|line| u64::from_str_radix(&line[..16], 16).unwrap())
+        .map(address)
         .max();
+    // kmemleak adds an allocation of its own to each, and has a reserve for when that fails.
+    let mut lines = symbols
+        .lines()
+        .skip_while(|line| !line.ends_with(" __alloc_object"));
+    let [own_start, own_end] = [(); 2].map(|()| address(lines.next().expect("kmemleak")));
     for (file, value) in [
+        ("reject-start", own_start),
+        ("reject-end", own_end),
         ("require-start", start),
         ("require-end", last.expect("the module's symbols")),
         ("stacktrace-depth", 32),
@@ -116,7 +124,11 @@ pub fn a_running_driver_allocates_nothing(subject: &Subject) {
         sleep_ms(3000);
         subject.plug(Source::Second);
         subject.expect_event_for(&node, Source::Second, secs(1));
-        node.set("brightness", 9);
+        // regmap would take a buffer for a control that has several registers.
+        match subject.kind {
+            Kind::Isl => node.set("sampling_phase", 9),
+            Kind::Adv => node.set("hue", 9),
+        }
     });
     assert_eq!(running, 0);
 

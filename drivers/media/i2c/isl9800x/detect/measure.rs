@@ -6,10 +6,11 @@ use v4l2::uapi::{V4L2_DV_HSYNC_POS_POL, V4L2_DV_VSYNC_POS_POL};
 
 use super::{
     burst::{Burst, Extent},
-    field::{Beat, Probe, Target, LATENCY_SPREAD},
+    field::{Beat, LATENCY_SPREAD},
     grid::Grid,
     modes,
     pins::{Pins, Pulse, MAX_PULSE},
+    probe::{Probe, Target, MAX_SHIELD},
     time::{div, narrow, Period, MS, US},
 };
 
@@ -110,6 +111,8 @@ pub(super) struct Measurement {
     /// The start of the pulse that the worker is being woken for.
     due: Option<u64>,
     lead: u64,
+    /// Probes that were interrupted, or missed their pulse.
+    spoilt: u32,
     setbacks: u32,
     rest_until: u64,
 }
@@ -128,6 +131,7 @@ impl Measurement {
             probes: [None; MAX_PROBES],
             due: None,
             lead: *LEAD.start(),
+            spoilt: 0,
             setbacks: 0,
             rest_until: 0,
         }
@@ -272,10 +276,13 @@ impl Measurement {
             composite: self
                 .composite
                 .then_some((self.hsync_high, grid.pulse_width())),
+            shield_from: self.shield_lead().map(|lead| due.saturating_sub(lead)),
         };
         let probe = Probe::take(pins, &target);
         let now = pins.now();
-        if probe.is_none_or(|probe| !probe.exact) || self.probes[MAX_PROBES - 1].is_some() {
+        let spoilt = probe.is_none_or(|probe| !probe.exact);
+        self.spoilt = self.spoilt.saturating_add(spoilt.into());
+        if spoilt || self.probes[MAX_PROBES - 1].is_some() {
             self.set_back(now);
         }
         if let Some(probe) = probe {
@@ -295,6 +302,13 @@ impl Measurement {
             let clear = if self.composite { pulse.width } else { 0 };
             self.burst_at = now.max(pulse.start + clear);
         }
+    }
+
+    /// A 50 Hz source can stay in step with the timer interrupt for seconds. Once probes have been
+    /// spoilt twice, each further failure therefore tries another place for the interrupts.
+    fn shield_lead(&self) -> Option<u64> {
+        let eighths = self.spoilt.checked_sub(2)? % 8 * 3 % 8;
+        Some(MAX_SHIELD + u64::from(eighths) * (MAX_SHIELD / 8))
     }
 
     fn probes(&self) -> impl Iterator<Item = &Probe> {

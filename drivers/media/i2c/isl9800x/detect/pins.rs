@@ -21,6 +21,10 @@ const EDGE_CREDIT: u64 = 48 * EDGE_ALLOWANCE;
 
 /// A clock, the two levels, and what the VSYNCOUT interrupt has seen.
 pub(super) trait Pins {
+    /// Keeps all interrupts off this CPU while it lives.
+    type Shield;
+
+    fn shield(&self) -> Self::Shield;
     fn now(&self) -> u64;
     fn hsync(&self) -> bool;
     fn vsync(&self) -> bool;

@@ -198,6 +198,31 @@ mod tests {
     }
 
     #[test]
+    fn a_timer_interrupt_in_step_with_a_50_hz_source_does_not_hide_it() {
+        let hd = preset(1920, 1080, 50);
+        let sd = interlaced_preset(576);
+        for (timings, carrier) in [
+            (hd, SyncSource::Separate),
+            (hd, SyncSource::Green),
+            (sd, SyncSource::Green),
+        ] {
+            for offset in (0..600).step_by(15) {
+                let mut bench = Bench::new(Soc::QUIET);
+                let wave = Wave::of_timings(&timings).on(carrier);
+                bench.switch(Some(wave));
+                let mut start = wave.next_vsync_edge(bench.now());
+                if !wave.in_vsync(start + US) {
+                    start = wave.next_vsync_edge(start);
+                }
+                bench.board.soc.tick = Some((start + offset * US - 60 * US, 40 * US));
+                let found = bench.event_within(500 * MS);
+                assert!(locked(&wave, found, |found| *found == timings));
+                assert!(bench.board.longest_shield.get() <= 100 * US);
+            }
+        }
+    }
+
+    #[test]
     fn a_change_of_hsync_width_alone_is_found_by_the_audit() {
         let mut bench = watching(Soc::QUIET, Wave::of_timings(&preset(1280, 960, 60)));
         let wide = preset(1600, 900, 60);

@@ -11,7 +11,7 @@ use super::{
         machine::{Machine, Signal},
         pins::{EdgeLog, Pins},
         status::{Status, SyncSource},
-        time::{MS, US},
+        time::{div, MS, US},
     },
     wave::Wave,
 };
@@ -44,16 +44,20 @@ pub(super) struct Soc {
     /// Up to 20 us of latency, 5 % of edges and HSYNC pulses lost, stray pulses on both pins, and
     /// other interrupts that take the CPU away.
     pub(super) noisy: bool,
+    /// The instant of one timer interrupt, and its length. They come 250 times a second.
+    pub(super) tick: Option<(u64, u64)>,
 }
 
 impl Soc {
     pub(super) const QUIET: Self = Self {
         read_ns: (500, 500),
         noisy: false,
+        tick: None,
     };
     pub(super) const NOISY: Self = Self {
         read_ns: (300, 500),
         noisy: true,
+        tick: None,
     };
 }
 
@@ -63,6 +67,7 @@ pub(super) struct Board {
     pub(super) wave: Option<Wave>,
     selected: SyncSource,
     now: Cell<u64>,
+    read_until: Cell<u64>,
     /// The time spent reading pins.
     pub(super) polling: Cell<u64>,
     /// Each pin's level, and the instant before which it stays. This only makes the tests faster.
@@ -73,6 +78,9 @@ pub(super) struct Board {
     /// The latest edge that the interrupt has dealt with, and when its handler ran.
     handled: Cell<(u64, u64)>,
     log: EdgeLog,
+    /// Since when interrupts have been off, and the time that they will take when let in.
+    shielded: Cell<Option<(u64, u64)>>,
+    pub(super) longest_shield: Cell<u64>,
 }
 
 impl Board {
@@ -167,14 +175,42 @@ impl Board {
     fn read(&self) -> u64 {
         let (start, (least, most)) = (self.now.get(), self.soc.read_ns);
         let length = least + below(start, most - least + 1);
-        let tick = self.soc.noisy && start >> 21 != (start + length) >> 21;
-        self.now.set(start + length + u64::from(tick) * 20 * US);
+        let other = self.soc.noisy && start >> 21 != (start + length) >> 21;
+        let mut away = u64::from(other) * 20 * US;
+        if let Some((at, takes)) = self.soc.tick {
+            // The clock's own reads pass between those of the pins.
+            let ticks = |time: u64| div(time.saturating_sub(at), 4 * MS);
+            let from = self.read_until.replace(start + length).max(start - 10 * US);
+            away += u64::from(ticks(from) != ticks(start + length)) * takes;
+        }
+        if let Some((since, pending)) = self.shielded.get() {
+            self.shielded.set(Some((since, pending + away)));
+            away = 0;
+        }
+        self.now.set(start + length + away);
         self.polling.set(self.polling.get() + length);
         start + length / 2
+    }
+
+    fn lower_shield(&self) {
+        if let Some((since, pending)) = self.shielded.take() {
+            let length = self.now.get() - since;
+            self.longest_shield
+                .set(self.longest_shield.get().max(length));
+            self.now.set(self.now.get() + pending);
+        }
     }
 }
 
 impl Pins for Board {
+    /// It lasts until the next one, or until the probe ends by listening again.
+    type Shield = ();
+
+    fn shield(&self) {
+        self.lower_shield();
+        self.shielded.set(Some((self.now.get(), 0)));
+    }
+
     fn now(&self) -> u64 {
         self.now.set(self.now.get() + 40);
         // An arm64 system counter typically ticks at 19.2 MHz to 62.5 MHz.
@@ -199,6 +235,7 @@ impl Pins for Board {
     }
 
     fn listen(&mut self, on: bool) {
+        self.lower_shield();
         self.deliver();
         self.listening.set(on);
         if on && self.latched.take() {
@@ -243,12 +280,15 @@ impl Bench {
                 wave: None,
                 selected: SyncSource::Separate,
                 now: Cell::new(now),
+                read_until: Cell::new(now),
                 polling: Cell::new(0),
                 levels: Default::default(),
                 listening: Cell::new(true),
                 latched: Cell::new(false),
                 handled: Cell::new((now, now)),
                 log: EdgeLog::new(),
+                shielded: Cell::new(None),
+                longest_shield: Cell::new(0),
             },
             has_pins,
             tamper: |_| {},
