@@ -90,7 +90,7 @@ impl Group {
         }
     }
 
-    /// The host's limit for the whole group.
+    /// The host's limit for the whole group. The groups with the highest start first.
     pub const fn timeout_s(self, timeout_s: u32) -> Self {
         Self { timeout_s, ..self }
     }

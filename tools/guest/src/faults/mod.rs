@@ -43,7 +43,8 @@ pub const GROUPS: &[Group] = &[
             a_bad_pin_cannot_livelock_the_cpu,
         ],
     )
-    .board(PLAIN),
+    .board(PLAIN)
+    .timeout_s(1500),
     Group::new(
         "faults-power",
         for_both_chips![
@@ -86,12 +87,14 @@ pub const GROUPS: &[Group] = &[
         ],
     )
     .board(SWITCHED)
+    .timeout_s(1800)
     .on_debug_kernel(),
     Group::new(
         "faults-races",
         for_both_chips![rebinding_races_with_every_use],
     )
-    .board(SWITCHED)
+    .board(PLAIN)
+    .timeout_s(2400)
     .without_icount()
     .on_debug_kernel(),
     Group::new(

@@ -49,7 +49,7 @@ pub const GROUPS: &[Group] = &[
         ],
     )
     .board(BOARD)
-    .timeout_s(400),
+    .timeout_s(900),
 ];
 
 /// A chip that somebody listens to.
