@@ -73,7 +73,7 @@ else
 fi
 
 (cd /sys/kernel/debug/analog-sim && grep -H . ./*/violations) >/job/violations 2>/dev/null
-if [ -e $kmemleak ]; then
+if [ -e $kmemleak ] && ! grep -q kmemleak=off /proc/cmdline; then
 	# A leak must be 5 s old, and unchanged between two scans.
 	sleep 5
 	echo scan >$kmemleak

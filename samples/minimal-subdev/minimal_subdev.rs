@@ -3,7 +3,7 @@
 //! The smallest useful subdevice driver: one format, one control, and a stream.
 //!
 //! Copy this folder and put in your chip's registers. The ones here are an ISL98001's, which
-//! digitizes VGA straight out of reset, so that the sample runs on the simulated board.
+//! digitizes VGA nearly as it comes out of reset, so that the sample runs on the simulated board.
 
 use kernel::{of, prelude::*};
 use v4l2::{
@@ -17,6 +17,8 @@ use v4l2::{
 const ID: u8 = 0x00;
 /// The first of three: red, green, blue.
 const GAIN: u8 = 0x06;
+/// Its reset value has a reserved bit set, which has to be cleared.
+const PLL_MISC: u8 = 0x13;
 const POWER: u8 = 0x1b;
 
 const UNITY_GAIN: u8 = 85;
@@ -67,6 +69,7 @@ impl v4l2::Driver for Chip {
             ));
         }
 
+        registers.write(PLL_MISC, &[0])?;
         registers.write(GAIN, &[UNITY_GAIN; 3])?;
         registers.write(POWER, &[ALL_OFF])?;
         probe.add_control(Control::integer(

@@ -27,6 +27,8 @@ _KERNELS_OWN = (
 _WRONG_ON_PURPOSE = "*-bad.dts"
 # Test boards need these, which no binding can allow: a misspelt vendor, and a hint for Linux.
 _TOLERATED_IN_TESTS = re.compile("'(adv,force-bt656-4|post-init-providers)' does not match")
+# The kernel's binding claims the A parts by their fallback compatibles, and does not know them.
+_OVERRULED = re.compile(r"\(adi,adv7282a(-m)?\): .*/adi,adv7180\.yaml", re.DOTALL)
 _SHOWN_FOR_A_BOARD = 6
 
 
@@ -71,7 +73,8 @@ def _complaints(folder: Path) -> dict[str, list[str]]:
     if first.strip():
         raise Failure(f"dt-validate could not use the schemas:\n{first}")
     for name, text in zip(rest[::2], rest[1::2], strict=True):
-        found[name].append(text.rstrip())
+        if not _OVERRULED.search(text):
+            found[name].append(text.rstrip())
     return found
 
 

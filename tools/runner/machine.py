@@ -41,4 +41,6 @@ def prepare(flavour: str, programs: Sequence[Program], *, kunit: bool = True) ->
     ours = built[0]
     with cache.scratch() as top:
         initramfs = image.build(image.install(ours, top), binaries, guests.ARM64)
-    return Prepared(Machine(ours.kernel, initramfs, guests.ARM64), ours, flavour)
+    # Without a debug flag, the allocator keeps stale pointers that hide a leak from kmemleak.
+    arguments = ("slab_debug=Z,kmalloc-*",) if flavour == "debug" else ()
+    return Prepared(Machine(ours.kernel, initramfs, guests.ARM64, arguments), ours, flavour)

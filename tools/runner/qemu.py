@@ -65,6 +65,7 @@ class Machine:
     kernel: Kernel
     initramfs: bytes
     guest: Guest
+    kernel_arguments: Sequence[str] = ()
 
     def _command(self, job: Job, folder: Path, *options: str) -> Command:
         variables = {
@@ -77,7 +78,8 @@ class Machine:
         own = image.archive({"job/settings": "".join(settings).encode(), "job/script": script})
         (folder / "initramfs").write_bytes(self.initramfs + own)
 
-        arguments = ["console=ttyAMA0", "panic=-1", "oops=panic", *job.kernel_arguments]
+        arguments = ["console=ttyAMA0", "panic=-1", "oops=panic"]
+        arguments += [*self.kernel_arguments, *job.kernel_arguments]
         if job.icount:
             # A second CPU would not run in parallel, but stall the first in its turn.
             arguments.append("maxcpus=1")

@@ -57,8 +57,8 @@ def run(prepared: Prepared) -> list[Case]:
         fails(
             "model-violation",
             "violation:",
-            # 4 is a reserved input code of the ADV7282A.
-            f"{_PASSES}; sleep 1; i2cset -y 0 0x21 0x00 0x04",
+            # The ISL98002's ID register is read-only.
+            f"{_PASSES}; sleep 1; i2cset -y 0 0x4c 0x00 0x04",
             Job("", "", modules=("analog-sim",), wait_for_nodes=False),
         ),
         attempted("no-tests fails the command", partial(_make_without_tests, prepared.flavour)),

@@ -138,7 +138,7 @@ fn automatic_values_are_shown_and_can_be_overridden() {
         assert_eq!(shown, registers(&chip, 0x15));
         assert_eq!(
             subdev.get("bandwidth") as u8,
-            register(&chip, 0x0d) >> 1 & 7
+            (register(&chip, 0x0d) >> 1) & 7
         );
 
         let switches = ["clamp_automatic", "coast_automatic", "bandwidth_automatic"];
