@@ -94,7 +94,7 @@ class _Unlinked:
 
     def run(self) -> list[Case]:
         # Without a linked kernel, modpost cannot know any symbol, and says so.
-        expected = ("WARNING: modpost:", "WARNING: /kernel/Module.symvers")
+        expected = ("WARNING: modpost:", "WARNING: /kernel/Module.symvers", 9 * " ")
         with cache.scratch() as out:
             # With symbol versions it needs this one, or it writes an empty table.
             (out / "symbols").write_text("0x00000001\tmodule_layout\tvmlinux\tEXPORT_SYMBOL\t\n")
