@@ -21,7 +21,7 @@ Checks
   make lint [FILTER=text]    linters, device tree bindings and the manual
   make kunit [FILTER=glob]   the unit tests
   make guest-test [GROUP=name] [FILTER=text] [SEED=n] [ROUNDS=n] [KERNEL=debug]
-  make matrix [FILTER=text]  other architectures, compilers, options and series
+  make matrix [FILTER=text]  other architectures, compilers and options
 
 Other
   make docs                  the manual, into out/html

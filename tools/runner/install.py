@@ -27,10 +27,10 @@ _MANUAL = Path("Documentation/admin-guide/media/analog-capture")
 
 
 def _check_version(tree: Path, version: tuple[int, ...]) -> None:
-    if version < tuple(map(int, source.OLDEST_SERIES.split("."))):
+    if version < tuple(map(int, source.SERIES.split("."))):
         raise Failure(
             f"{tree} is Linux {'.'.join(map(str, version))}. "
-            f"The drivers need {source.OLDEST_SERIES} or later."
+            f"The drivers need {source.SERIES} or later."
         )
 
 

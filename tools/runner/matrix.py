@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""`make matrix`: other architectures, compilers, options and series, and the install paths."""
+"""`make matrix`: other architectures, compilers and options, and the install paths."""
 
 import shutil
 from collections.abc import Sequence
@@ -78,10 +78,9 @@ class _Unlinked:
     variables: tuple[str, ...]
     fragments: Sequence[str]
     options: Sequence[str] = (WITH_SIMULATOR, WITH_KUNIT)
-    series: str = source.SERIES
 
     def prepared(self) -> Kernel:
-        tree, wanted = source.fetched(self.series), kernel.fragments(*self.fragments)
+        tree, wanted = source.fetched(source.SERIES), kernel.fragments(*self.fragments)
 
         def fill(path: Path) -> None:
             with step(f"preparing a kernel for {self.name}", "2 min"):
@@ -113,13 +112,6 @@ _UNLINKED = (
     ),
     _Unlinked(
         "x86-64-gcc-newest-rustc", _NEWEST, ("ARCH=x86_64",), ["minimal", "optional", "x86-64"]
-    ),
-    _Unlinked(
-        "arm64-clang-oldest-series",
-        roots.COMPILER,
-        ("ARCH=arm64", "LLVM=1"),
-        ["minimal", "optional"],
-        series=source.OLDEST_SERIES,
     ),
 )
 

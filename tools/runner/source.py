@@ -11,7 +11,6 @@ from . import cache, roots
 from .steps import Failure, logged, say, step
 
 SERIES = "7.3"
-OLDEST_SERIES = "7.2"
 
 
 def version(tree: Path) -> tuple[int, ...]:

@@ -83,19 +83,21 @@ pub(crate) enum LockClass {
     Maps,
 }
 
-impl LockClass {
-    /// Lockdep compares names by address, so these must not be copied into each driver's module.
-    #[inline(never)]
-    fn name_and_key(self) -> (&'static CStr, Pin<&'static LockClassKey>) {
-        match self {
-            Self::Ioctl => (c"v4l2_rust::ioctl_lock", static_lock_class!()),
-            Self::Subdev => (c"v4l2_rust::lock", static_lock_class!()),
-            Self::Maps => (c"v4l2_rust::maps", static_lock_class!()),
-        }
+/// Lockdep compares names by address, so these must not be copied into each driver's module.
+///
+/// As a method of the enum, it would get no symbol version.
+#[inline(never)]
+fn name_and_key(class: LockClass) -> (&'static CStr, Pin<&'static LockClassKey>) {
+    match class {
+        LockClass::Ioctl => (c"v4l2_rust::ioctl_lock", static_lock_class!()),
+        LockClass::Subdev => (c"v4l2_rust::lock", static_lock_class!()),
+        LockClass::Maps => (c"v4l2_rust::maps", static_lock_class!()),
     }
+}
 
+impl LockClass {
     pub(crate) fn mutex<T>(self, value: T) -> impl PinInit<Mutex<T>> {
-        let (name, key) = self.name_and_key();
+        let (name, key) = name_and_key(self);
         Mutex::new(value, name, key)
     }
 }

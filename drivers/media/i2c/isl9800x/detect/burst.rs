@@ -272,7 +272,7 @@ fn fit(gaps: &[u32], seed: u32) -> (Period, usize) {
         if count != 0 && gap.abs_diff(count.saturating_mul(line)) <= line / 7 {
             length = length.saturating_add(gap);
             lines = lines.saturating_add(count);
-            line = (length / lines).max(1);
+            line = (length / lines.max(1)).max(1);
             fitted += 1;
         }
     }

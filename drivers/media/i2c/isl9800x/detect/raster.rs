@@ -50,7 +50,10 @@ pub(super) fn from_formula(sync: &Measured) -> Option<Timings> {
     let plausible = |rate, polarities| {
         apply_formula(sync, rate, polarities).filter(|timings| is_plausible(timings, sync))
     };
-    let is_usual = |timings: &Timings| [8, 50, 90].iter().any(|step| timings.height % step == 0);
+    let is_usual = |timings: &Timings| {
+        let lines = timings.height;
+        lines % 8 == 0 || lines % 50 == 0 || lines % 90 == 0
+    };
 
     // The formulas give an answer for nearly any sync, so one with an odd height counts only where
     // the polarities announce a formula.
@@ -129,7 +132,7 @@ pub(super) fn generic(sync: &Measured, variant: Variant) -> Timings {
         _ => 76,
     };
     let square = (field_height * fields * 4 / 3).next_multiple_of(8);
-    let square_total = (square * 100 / share).next_multiple_of(8);
+    let square_total = (square * 100 / share).next_multiple_of(8).max(8);
 
     // A line with too few pixels for the PLL is sampled a whole number of times per pixel. One
     // with too many for the part gets as many samples as the part can take.

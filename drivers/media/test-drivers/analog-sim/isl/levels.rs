@@ -125,5 +125,5 @@ fn mean_picture(source: &Source, canvas: &Canvas) -> [i32; 3] {
         };
         Pen::line(source, &mut add, |pen| canvas.draw(row, pen));
     }
-    sums.map(|sum| sum / (ROWS * canvas.width) as i32)
+    sums.map(|sum| sum / ((ROWS * canvas.width) as i32).max(1))
 }

@@ -101,7 +101,7 @@ pub(super) fn parse(text: &str) -> Result<Option<Source>, Invalid> {
     let h = axis(&mut words, MAX_PIXELS)?;
     let v = axis(&mut words, MAX_LINES)?;
     // A pulse of half the period or more would be the other polarity's.
-    if !LINE_RATE_HZ.contains(&(clock_hz / h.total))
+    if !LINE_RATE_HZ.contains(&(clock_hz / h.total.max(1)))
         || 2 * h.sync() >= h.total
         || 2 * v.sync() >= v.total
     {

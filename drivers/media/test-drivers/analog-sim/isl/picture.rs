@@ -43,7 +43,7 @@ impl Snapshot {
     fn edge(&self, source: &Source) -> i64 {
         let megahertz = BANDWIDTH_MHZ[self.registers.get(reg::BANDWIDTH) as usize];
         // Half a period of the corner frequency; each step of peaking takes off about a tenth.
-        let filter_ps = 500_000 * 8 / (megahertz * (8 + self.registers.get(reg::PEAKING)));
+        let filter_ps = 500_000 * 8 / (megahertz * (8 + self.registers.get(reg::PEAKING))).max(1);
         let [own, filter] = [SOURCE_EDGE, distance(source, filter_ps)].map(|d| (d >> 12) as u32);
         (i64::from((own * own + filter * filter).isqrt()) << 12).min(2 * PIXEL)
     }

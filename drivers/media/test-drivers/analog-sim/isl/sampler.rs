@@ -103,7 +103,7 @@ impl<'a> Sampler<'a> {
         let out = &mut *self.out;
         let size = converter.packing.bytes_per_pixel();
         let columns = out.len() / size;
-        let steepness = (1 << 30) / (converter.edge >> 10) as i32;
+        let steepness = (1 << 30) / ((converter.edge >> 10) as i32).max(1);
 
         for (start, ink) in edges {
             let mut settled = 0;

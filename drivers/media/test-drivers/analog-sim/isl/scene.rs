@@ -181,7 +181,7 @@ impl Canvas {
     /// Alternates two colours up to the right edge, starting `shift` pixels into the first.
     fn stripes(&self, pen: &mut Pen<'_>, colours: [Colour; 2], width: u32, shift: u32) {
         let inks = colours.map(|colour| pen.ink(colour));
-        for stripe in 0..=(self.width + shift) / width {
+        for stripe in 0..=(self.width + shift) / width.max(1) {
             let end = ((stripe + 1) * width).saturating_sub(shift);
             pen.fill(inks[stripe as usize % 2], end);
         }
@@ -199,9 +199,9 @@ impl Canvas {
             return Row(Band::Rule, 0);
         }
         let prose_top = self.height * 22 / 24;
-        match y * 24 / self.height {
+        match y * 24 / self.height.max(1) {
             0..=2 => {
-                let row = (y * 8 * 14 / self.height).wrapping_sub(3);
+                let row = (y * 8 * 14 / self.height.max(1)).wrapping_sub(3);
                 Row(Band::Title, row.min(font::HEIGHT))
             }
             3..=9 => Row(Band::Bars, 0),
@@ -343,7 +343,7 @@ impl Canvas {
 
     fn art_row(&self, y: u32) -> Row {
         const ROWS: u32 = 96;
-        match y * ROWS / self.height {
+        match y * ROWS / self.height.max(1) {
             row @ 0..=23 if row % 4 == 2 => Row(Band::Stars, 1 + row / 4 % 3),
             0..=23 => Row(Band::Stars, 0),
             row @ 24..=27 => Row(Band::Dither, row % 2),

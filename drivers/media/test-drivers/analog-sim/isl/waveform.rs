@@ -285,7 +285,7 @@ impl Waveform {
         }
         let protected = |start| (start..start + MACROVISION_SLOTS).contains(&at);
         if macrovision && place.slot & 1 == 1 && self.macrovision_start.is_some_and(protected) {
-            let period = self.slot.div_ceil(MACROVISION_PULSES);
+            let period = self.slot.div_ceil(MACROVISION_PULSES).max(1);
             let mut span = Span::of_pulse(place.tick % period, 0, period / 4, period);
             span.left = span.left.min((self.slot - place.tick).into());
             return span;
@@ -307,7 +307,7 @@ impl Waveform {
 
     /// Active while the line pulses are disturbed (datasheet, "VSYNCOUT").
     fn extracted(&self, place: Place) -> Span {
-        let at = (place.in_field + self.equalising) % self.field;
+        let at = (place.in_field + self.equalising) % self.field.max(1);
         let end = self.vsync + 2 * self.equalising;
         let (start, end) = match self.macrovision_start.map(|start| start + self.equalising) {
             Some(start) if start == end => (0, end + MACROVISION_SLOTS),
@@ -321,6 +321,6 @@ impl Waveform {
         let line = 2 * self.slot;
         let at = (place.slot & 1) as u32 * self.slot + place.tick;
         let end = self.front_porch + self.hsync + self.back_porch;
-        Span::of_pulse((at + self.front_porch) % line, 0, end, line)
+        Span::of_pulse((at + self.front_porch) % line.max(1), 0, end, line)
     }
 }
