@@ -24,6 +24,8 @@ const ROWS: usize = 128;
 const LIFT: i32 = 20;
 /// Codes left free at each end in the last measurement.
 const MARGIN: f64 = 12.0;
+/// Frames in the last measurement, whose noise goes straight into the result.
+const LAST_FRAMES: usize = 4;
 /// At the default gain, anything dimmer is a colour of the picture and not a weak white.
 const DIMMEST_WHITE: f64 = 178.0;
 /// At the default gain and offset, anything brighter is not a raised black.
@@ -125,9 +127,9 @@ impl Plan {
     /// Also returns what could not be found.
     fn solve(&self, chip: &mut impl Digitizer, probes: &Probes) -> Result<(Settings, Vec<String>)> {
         let (gain, offset) = self.safe();
-        let base = probes.read(chip, [(gain, offset); 3])?;
-        let dim = probes.read(chip, [(self.gain.min, offset); 3])?;
-        let lifted = probes.read(chip, [(self.gain.min, offset + 2 * LIFT); 3])?;
+        let base = probes.read(chip, [(gain, offset); 3], 1)?;
+        let dim = probes.read(chip, [(self.gain.min, offset); 3], 1)?;
+        let lifted = probes.read(chip, [(self.gain.min, offset + 2 * LIFT); 3], 1)?;
         let responses: [_; 3] = from_fn(|c| Response::between(base[c], dim[c], lifted[c]));
 
         let nominal: [_; 3] =
@@ -157,7 +159,7 @@ impl Plan {
                 false => (gain, self.offset.default),
             }
         };
-        let near = probes.read(chip, from_fn(|c| aim(c, base[c], MARGIN)))?;
+        let near = probes.read(chip, from_fn(|c| aim(c, base[c], MARGIN)), LAST_FRAMES)?;
 
         let mut notes = Vec::new();
         for (found, level, kept) in [
@@ -228,11 +230,19 @@ impl Probes {
         }
     }
 
-    fn read(&self, chip: &mut impl Digitizer, settings: Settings) -> Result<[Reading; 3]> {
+    fn read(
+        &self,
+        chip: &mut impl Digitizer,
+        settings: Settings,
+        frames: usize,
+    ) -> Result<[Reading; 3]> {
         set(chip, settings)?;
-        let picture = chip.capture(Some(&self.rows))?;
-        let level =
-            |places: &[usize], c: usize| middle(places.iter().map(|&at| picture.pixels[at][c]));
+        let pictures = (0..frames).map(|_| chip.capture(Some(&self.rows)));
+        let pictures = pictures.collect::<Result<Vec<_>>>()?;
+        let level = |places: &[usize], c: usize| {
+            let of = |picture: &Picture| middle(places.iter().map(|&at| picture.pixels[at][c]));
+            pictures.iter().map(of).sum::<f64>() / frames as f64
+        };
         Ok(from_fn(|c| Reading {
             gain: settings[c].0,
             offset: settings[c].1,
