@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """`make matrix`: other architectures, compilers and options, and the install paths."""
 
+import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from .guests import Guest
 from .kernel import Kernel
 from .modules import WITH_KUNIT, WITH_SIMULATOR
 from .qemu import Job, Machine
-from .results import Case, Suite, attempted, parse_ktap
+from .results import Case, Suite, attempted
 from .roots import KERNEL_BUILD_PACKAGES, Root
 from .steps import CHECKOUT, JOBS, Failure, logged, output, step, tail
 
@@ -28,6 +29,8 @@ _NEWEST = Root(
     f"{KERNEL_BUILD_PACKAGES} bindgen libdw-dev zlib1g-dev "
     + " ".join(f"{name}/{roots.SUITE}-backports" for name in ("rust-src", "rustc", "rustfmt")),
 )
+# `core` divides to print a u64 or an i64. That links on 32-bit ARM, to a stub that traps.
+_PRINTS_64_BITS = re.compile(rb"3fmt3num3imp[xy]")
 _KUNITCONFIG = "drivers/media/rust/.kunitconfig"
 
 
@@ -51,6 +54,9 @@ def _as_user(target: Kernel, out: Path, *args: str) -> str:
 def _installs_and_loads_by_alias(target: Kernel, guest: Guest) -> None:
     with cache.scratch() as out:
         _no_warnings(_as_user(target, out, "modules", WITH_SIMULATOR))
+        for path in modules.listed(out / "build"):
+            if _PRINTS_64_BITS.search(path.read_bytes()):
+                raise Failure(f"{path.name} prints a 64-bit number, which crashes 32-bit ARM.")
         installed = image.install_kernel_modules(target, out)
         _no_warnings(_as_user(target, out, "modules_install", "INSTALL_MOD_PATH=/out"))
         machine = Machine(target, image.build(installed, {}, guest), guest)
@@ -195,11 +201,8 @@ class _Arm:
             self.builds_in_the_tree_as_modules,
             self.builds_in_and_passes_kunit_py,
         )
-        log = self.kernel.build / "test.log"
         with cache.locked(self.top):
-            log.unlink(missing_ok=True)
-            cases = [attempted(check.__name__, check) for check in checks]
-            return cases + (parse_ktap(log.read_text(errors="replace")) if log.exists() else [])
+            return [attempted(check.__name__, check) for check in checks]
 
 
 SUITES = (

@@ -17,7 +17,7 @@ fn log_timings(device: &Device, title: &str, timings: &Timings) {
         if timings.interlaced { "i" } else { "p" },
         timings.htotal(),
         timings.vtotal(),
-        div_round_u64(timings.pixelclock, 1000)
+        div_round_u64(timings.pixelclock, 1000) as u32
     );
 }
 
@@ -126,7 +126,7 @@ impl Digitizer {
                 "Measured: {} lines{} at {} Hz, {}.{:03} fields/s, HSYNC {} ns, VSYNC {} us\n",
                 sync.lines,
                 if sync.interlaced { " interlaced" } else { "" },
-                div_round_u64(1_000_000_000_000, line_ps),
+                div_round_u64(1_000_000_000_000, line_ps) as u32,
                 field_mhz / 1000,
                 field_mhz % 1000,
                 sync.hsync_ns,

@@ -5,7 +5,7 @@
 use crate::{
     chip::{Nak, Nanos},
     socket::Socket,
-    text::hex,
+    text::{hex, Decimal},
 };
 use core::fmt::{self, Write};
 use kernel::{bindings, prelude::*};
@@ -122,7 +122,12 @@ impl Port {
                 Outcome::Nak => "nak",
                 Outcome::Fault | Outcome::Dead => "fault",
             };
-            writeln!(out, "{}{} {outcome}", record.at, text.unwrap_or_default())?;
+            writeln!(
+                out,
+                "{}{} {outcome}",
+                Decimal(record.at),
+                text.unwrap_or_default()
+            )?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::{
     chip::{Marks, Nanos},
     pins::{Noise, FAULTS, OUTPUTS},
     socket::Socket,
-    text::{flag, hex, keyword, name_of, number, Invalid},
+    text::{flag, hex, keyword, name_of, number, Decimal, Invalid},
 };
 use core::fmt::{self, Write};
 
@@ -74,12 +74,14 @@ impl Socket {
 
     fn show_marks(&self, out: &mut dyn Write) -> fmt::Result {
         let marks = &self.cx.marks;
-        writeln!(out, "source={}\nlock={}", marks.source, marks.lock)?;
-        writeln!(
-            out,
-            "unlock={}\ninterrupt={}",
-            marks.unlock, marks.interrupt
-        )
+        let rows = [
+            ("source", marks.source),
+            ("lock", marks.lock),
+            ("unlock", marks.unlock),
+            ("interrupt", marks.interrupt),
+        ];
+        rows.into_iter()
+            .try_for_each(|(name, time)| writeln!(out, "{name}={}", Decimal(time)))
     }
 
     pub(crate) fn show(&mut self, now: Nanos, name: &str, out: &mut dyn Write) -> fmt::Result {
@@ -106,7 +108,8 @@ impl Socket {
             "inputs" => return self.wiring.show_levels(out),
             "interrupts" => {
                 let mut rows = OUTPUTS.iter().zip(self.pins.counts);
-                return rows.try_for_each(|((pin, _), count)| writeln!(out, "{pin}={count}"));
+                return rows
+                    .try_for_each(|((pin, _), count)| writeln!(out, "{pin}={}", Decimal(count)));
             }
             "marks" => return self.show_marks(out),
             "registers" => return self.show_registers(out),
@@ -115,7 +118,7 @@ impl Socket {
             "violations" => return out.write_str(self.cx.violations.as_str()),
             _ => return self.part.chip().map_or(Ok(()), |chip| chip.show(name, out)),
         };
-        writeln!(out, "{value}")
+        writeln!(out, "{}", Decimal(value))
     }
 
     pub(crate) fn store(&mut self, now: Nanos, name: &str, text: &str) -> Result<(), Invalid> {

@@ -180,7 +180,7 @@ impl Chip for Isl {
             (Input::Reset, true) => {
                 let pulse = self.reset_since.take().map(|since| cx.now - since);
                 if let Some(ns) = pulse.filter(|&ns| ns < MIN_RESET_PULSE) {
-                    cx.violation(format_args!("RESET was low for {ns} ns, not 1 us"));
+                    cx.violation(format_args!("RESET was low for {} ns, not 1 us", ns as u32));
                 }
             }
             (Input::Reset, false) => {

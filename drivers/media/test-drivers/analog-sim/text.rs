@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+use crate::math::div_rem;
 use core::{fmt, ops::RangeInclusive, str::FromStr};
 
 /// The text is not what the file takes. The writer gets `EINVAL`.
@@ -76,6 +77,18 @@ impl<const N: usize> fmt::Write for Text<N> {
         cursor.write_str(text)?;
         self.len = cursor.len;
         Ok(())
+    }
+}
+
+/// A 64-bit number to print. The kernel's `core` crashes on one where the CPU cannot divide it.
+pub(crate) struct Decimal(pub(crate) u64);
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match div_rem(self.0, 1_000_000_000) {
+            (0, low) => write!(f, "{}", low as u32),
+            (high, low) => write!(f, "{}{:09}", Self(high), low as u32),
+        }
     }
 }
 

@@ -173,7 +173,7 @@ impl Bus for Recorder {
 
     fn sleep(&mut self, time: Delta) {
         if time >= Delta::from_millis(1) {
-            let _ = write!(self, " {}ms", time.as_millis());
+            let _ = write!(self, " {}ms", time.as_millis() as i32);
         }
         self.now += time.max(Delta::ZERO);
     }

@@ -113,6 +113,6 @@ impl Bus for Recorder {
 
     fn wait(&mut self, time: Delta) {
         // A missing entry fails the comparison.
-        let _ = self.note(fmt!("{}us; ", time.as_micros_ceil()));
+        let _ = self.note(fmt!("{}us; ", time.as_micros_ceil() as i32));
     }
 }

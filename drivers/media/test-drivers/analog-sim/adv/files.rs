@@ -9,7 +9,7 @@ use super::source::{Flicker, Source};
 use super::Adv;
 use crate::chip::{Context, Field, Input, Nanos, MS};
 use crate::math::div;
-use crate::text::{flag, number, Invalid};
+use crate::text::{flag, number, Decimal, Invalid};
 use core::fmt;
 
 /// The AIN pins come last, so that a part's files are the start of this list.
@@ -74,10 +74,15 @@ impl Adv {
             "diag1" | "diag2" => writeln!(out, "{}", cables.diag_mv[usize::from(name == "diag2")]),
             "dropout" => {
                 let left = cables.dropout_until.saturating_sub(self.now);
-                writeln!(out, "{}", div(left + MS - 1, MS))
+                writeln!(out, "{}", Decimal(div(left + MS - 1, MS)))
             }
             "flicker" => match cables.flicker {
-                Some(f) => writeln!(out, "{} {}", div(f.period, MS), div(f.gap, MS)),
+                Some(f) => writeln!(
+                    out,
+                    "{} {}",
+                    div(f.period, MS) as u32,
+                    div(f.gap, MS) as u32
+                ),
                 None => writeln!(out, "0"),
             },
             "gpo" if self.part.mipi && self.registers.is_set(reg::GPO_ENABLE) => {
@@ -157,7 +162,7 @@ impl Adv {
             Lanes::Stop => "stop",
             Lanes::HighSpeed => "hs",
         };
-        writeln!(out, "lanes={lanes}\nlink_hz={}", raster.link_hz())
+        writeln!(out, "lanes={lanes}\nlink_hz={}", Decimal(raster.link_hz()))
     }
 
     pub(super) fn store_file(

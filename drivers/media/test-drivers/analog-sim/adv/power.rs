@@ -78,7 +78,7 @@ impl Power {
         }
         let elapsed = self.started_at.map_or(PAUSE, |at| cx.now - at);
         if elapsed < PAUSE {
-            let us = div(elapsed, US);
+            let us = div(elapsed, US) as u32;
             cx.violation(format_args!("bus access {us} us after a reset, not 5 ms"));
         }
         elapsed >= SOFT_RESET
@@ -106,7 +106,7 @@ impl Power {
             }
             (Input::Reset, true) => {
                 if let Some((what, at)) = self.hold_from.filter(|hold| cx.now - hold.1 < PAUSE) {
-                    let us = div(cx.now - at, US);
+                    let us = div(cx.now - at, US) as u32;
                     cx.violation(format_args!("RESET rose {us} us after {what}, not 5 ms"));
                 }
                 self.started_at = Some(cx.now);
