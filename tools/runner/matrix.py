@@ -30,7 +30,7 @@ _NEWEST = Root(
     + " ".join(f"{name}/{roots.SUITE}-backports" for name in ("rust-src", "rustc", "rustfmt")),
 )
 # `core` divides to print a u64 or an i64. That links on 32-bit ARM, to a stub that traps.
-_PRINTS_64_BITS = re.compile(rb"3fmt3num3imp[xy]")
+_PRINTS_64_BITS = re.compile(rb"(3fmt3num3imp|6kernel3fmt)[xy]")
 _KUNITCONFIG = "drivers/media/rust/.kunitconfig"
 
 
