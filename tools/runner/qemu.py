@@ -25,6 +25,8 @@ _KERNEL_REPORT = re.compile(
     r"\b(WARNING|BUG|ODEBUG|UBSAN):|\[ cut here \]|Internal error:|Kernel panic|Unable to handle"
     r"|INFO: (task .* blocked|rcu_|trying to register non-static key)|rust_kernel: panicked"
 )
+# Linux 7.3 leaks the label of a line that userspace holds while any GPIO controller is removed.
+_GPIOLIB_LEAK = re.compile(r"noprof\S+\s+gpiod_request_commit\S+\s+gpiod_request\S+\s+gpio_ioctl")
 
 
 @dataclass(frozen=True)
@@ -177,6 +179,8 @@ def _collect(port: Path, outcome: Outcome) -> None:
     verdict = {k: v.decode(errors="replace") for k, v in files.items() if k.startswith("job/")}
     if "job/status" in verdict:
         outcome.status = int(verdict["job/status"])
+    leaks = re.split(r"^(?=unreferenced object)", verdict.get("job/leaks", ""), flags=re.MULTILINE)
+    verdict["job/leaks"] = "".join(leak for leak in leaks if not _GPIOLIB_LEAK.search(leak))
     for name, title in (("violations", "A chip model saw a violation"), ("leaks", "Memory leaked")):
         if text := verdict.get(f"job/{name}", "").strip():
             outcome.problems.append("\n".join([f"{title}:", *text.splitlines()[:40]]))

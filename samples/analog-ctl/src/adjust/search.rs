@@ -12,7 +12,7 @@ use crate::v4l2::Range;
 use anyhow::{bail, Context, Result};
 
 /// For the progress bar.
-pub const USUAL_CAPTURES: u64 = 35;
+pub const USUAL_CAPTURES: u64 = 38;
 /// Phases that find the clock. With fewer, harmonics of the pixel clock alias on to it.
 const COARSE_STEPS: usize = 8;
 /// Phases that confirm the clock and find the phase.
