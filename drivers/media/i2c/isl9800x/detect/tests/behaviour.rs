@@ -42,19 +42,21 @@ fn watching(soc: Soc, wave: Wave) -> Bench {
     bench
 }
 
+fn next_vsync_start(wave: &Wave, now: u64) -> u64 {
+    let edge = wave.next_vsync_edge(now);
+    if wave.in_vsync(now) {
+        wave.next_vsync_edge(edge)
+    } else {
+        edge
+    }
+}
+
 /// Whether going from `old` to `new`, with VSYNC keeping its phase, is announced within `limit`.
 fn notices(soc: Soc, old: Wave, new: Wave, limit: u64) -> bool {
     let mut bench = watching(soc, old);
     bench.event_within(130 * MS);
     let now = bench.now();
-    let edge = |wave: &Wave| {
-        let edge = wave.next_vsync_edge(now);
-        if wave.in_vsync(now) {
-            wave.next_vsync_edge(edge)
-        } else {
-            edge
-        }
-    };
+    let edge = |wave: &Wave| next_vsync_start(wave, now);
     let old_edge = bench.board.wave.as_ref().map_or(0, edge);
     let phase_ns = edge(&new) + 2 * new.field_ns() - old_edge;
     bench.switch(Some(Wave { phase_ns, ..new }));
@@ -210,10 +212,7 @@ mod tests {
                 let mut bench = Bench::new(Soc::QUIET);
                 let wave = Wave::of_timings(&timings).on(carrier);
                 bench.switch(Some(wave));
-                let mut start = wave.next_vsync_edge(bench.now());
-                if !wave.in_vsync(start + US) {
-                    start = wave.next_vsync_edge(start);
-                }
+                let start = next_vsync_start(&wave, bench.now());
                 bench.board.soc.tick = Some((start + offset * US - 60 * US, 40 * US));
                 let found = bench.event_within(500 * MS);
                 assert!(locked(&wave, found, |found| *found == timings));
