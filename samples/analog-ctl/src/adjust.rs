@@ -14,7 +14,7 @@ mod window;
 use crate::picture::Picture;
 use crate::settings::Settings;
 use crate::timings::Timings;
-use crate::v4l2::{has_errno, Controls, Formats, Mode, Pipeline, Range, Signal, Subdev};
+use crate::v4l2::{has_errno, Controls, Errno, Formats, Mode, Pipeline, Range, Signal, Subdev};
 use crate::{devices, follow, interrupt, say, warn};
 use anyhow::{anyhow, bail, Context, Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -98,7 +98,7 @@ pub fn run(options: &Options) -> Result<()> {
             if let Err(cause) = restored.or_else(|_| before.restore(&mut pipeline)) {
                 warn(cause.context("the settings could not be put back"));
             }
-            match has_errno(&error, libc::EBUSY) {
+            match has_errno(&error, Errno::EBUSY) {
                 true => Err(refusal("another program is using the video node")),
                 false => Err(error),
             }

@@ -3,7 +3,7 @@
 //! `analog-ctl follow`, and `analog-ctl save`, which gives it something to restore.
 
 use crate::settings::{Settings, Source, PICTURE_CONTROLS};
-use crate::v4l2::{has_errno, Controls, Mode, Pipeline, Signal, Subdev};
+use crate::v4l2::{has_errno, Controls, Errno, Mode, Pipeline, Signal, Subdev};
 use crate::{devices, say, warn};
 use anyhow::{bail, Result};
 use std::path::Path;
@@ -107,7 +107,7 @@ impl<'a> Follower<'a> {
     fn try_update(&mut self, settings: &Settings) {
         let error = match self.update(settings) {
             Ok(()) => String::new(),
-            Err(error) if has_errno(&error, libc::EBUSY) => {
+            Err(error) if has_errno(&error, Errno::EBUSY) => {
                 format!(
                     "{}: waiting for a stream to stop, to set the new mode",
                     self.chip.name

@@ -4,10 +4,13 @@
 
 use anyhow::{Context, Result};
 use std::fmt;
+use v4l2r::bindings::{
+    v4l2_fract, V4L2_DV_FL_FIRST_FIELD_EXTRA_LINE, V4L2_DV_FL_HALF_LINE, V4L2_DV_FL_IS_CE_VIDEO,
+};
 
-/// `V4L2_DV_FL_HALF_LINE`, `_IS_CE_VIDEO` and `_FIRST_FIELD_EXTRA_LINE`, which describe the signal
-/// itself and not the standard that it comes from.
-const SIGNAL_FLAGS: u32 = (1 << 3) | (1 << 4) | (1 << 5);
+/// The flags that describe the signal itself, and not the standard that it comes from.
+const SIGNAL_FLAGS: u32 =
+    V4L2_DV_FL_HALF_LINE | V4L2_DV_FL_IS_CE_VIDEO | V4L2_DV_FL_FIRST_FIELD_EXTRA_LINE;
 /// By the value of `polarities`.
 const POLARITIES: [&str; 4] = [
     "-hsync -vsync",
@@ -18,9 +21,8 @@ const POLARITIES: [&str; 4] = [
 /// Two measurements of one source differ by the error of the board's clock and little more.
 const LINE_RATE_TOLERANCE: f64 = 0.01;
 
-/// `struct v4l2_bt_timings`, padded to the size of the union that holds it.
+/// `struct v4l2_bt_timings`, not packed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C)]
 pub struct Timings {
     pub width: u32,
     pub height: u32,
@@ -38,8 +40,9 @@ pub struct Timings {
     pub il_vbackporch: u32,
     pub standards: u32,
     pub flags: u32,
-    /// Aspect ratio, CTA and HDMI codes, and reserved space.
-    pub rest: [u32; 15],
+    pub picture_aspect: v4l2_fract,
+    pub cea861_vic: u8,
+    pub hdmi_vic: u8,
 }
 
 /// A stretch of samples after HSYNC, or of a field's lines after VSYNC.
@@ -146,7 +149,9 @@ impl Timings {
         Self {
             standards: 0,
             flags: self.signal_flags(),
-            rest: Default::default(),
+            picture_aspect: v4l2_fract::default(),
+            cea861_vic: 0,
+            hdmi_vic: 0,
             ..*self
         }
     }

@@ -2,9 +2,9 @@
 
 //! Finds the way from a subdevice to its video nodes in the media graph.
 
-use super::abi::{self, Interface, Link, Pad, Table, Topology};
+use super::extra::{self, Interface, Link, Pad};
 use super::node::Node;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -56,32 +56,14 @@ pub fn routes(subdev: &Node) -> Result<Vec<Route>> {
     Ok(routes)
 }
 
-fn table<T>(items: &mut [T]) -> Table {
-    Table {
-        count: items.len() as u32,
-        reserved: 0,
-        address: items.as_mut_ptr() as u64,
-    }
-}
-
 impl Graph {
     fn read(path: &Path) -> Result<Self> {
-        let node = Node::open(path)?;
-        let sizes = node.call(abi::MEDIA_IOC_G_TOPOLOGY, Topology::default())?;
-        let mut graph = Self {
-            interfaces: vec![Interface::default(); sizes.interfaces.count as usize],
-            pads: vec![Pad::default(); sizes.pads.count as usize],
-            links: vec![Link::default(); sizes.links.count as usize],
-        };
-        let tables = Topology {
-            interfaces: table(&mut graph.interfaces),
-            pads: table(&mut graph.pads),
-            links: table(&mut graph.links),
-            ..Default::default()
-        };
-        node.call(abi::MEDIA_IOC_G_TOPOLOGY, tables)
-            .context("the media graph changed")?;
-        Ok(graph)
+        let (interfaces, pads, links) = extra::topology(&Node::open(path)?)?;
+        Ok(Self {
+            interfaces,
+            pads,
+            links,
+        })
     }
 
     /// The entity's device node, if it has one of this kind.
@@ -101,7 +83,7 @@ impl Graph {
 
     fn port(&self, pad: &Pad) -> Option<Port> {
         Some(Port {
-            subdev: self.node_of(pad.entity, abi::INTERFACE_SUBDEV)?,
+            subdev: self.node_of(pad.entity, extra::INTERFACE_SUBDEV)?,
             pad: pad.index,
         })
     }
@@ -111,11 +93,11 @@ impl Graph {
         let onward = self
             .links
             .iter()
-            .filter(|link| link.flags & abi::LINK_ENABLED != 0)
+            .filter(|link| link.flags & extra::LINK_ENABLED != 0)
             .filter_map(|link| pad(link.source).zip(pad(link.sink)))
             .filter(|(source, _)| source.entity == entity);
         for (source, sink) in onward {
-            if let Some(video) = self.node_of(sink.entity, abi::INTERFACE_VIDEO) {
+            if let Some(video) = self.node_of(sink.entity, extra::INTERFACE_VIDEO) {
                 let ports = |link: &(&Pad, &Pad)| self.port(link.0).zip(self.port(link.1));
                 routes.push(Route {
                     links: behind.iter().filter_map(ports).collect(),

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The parts of the public V4L2 and media controller interfaces that the tool uses.
+//! The parts of the public V4L2 and media controller interfaces that the tool uses, on `v4l2r`.
 //!
-//! The published V4L2 crates either stop short of subdevices, DV timings and the media graph or
-//! need libclang to build, so the few ioctls are declared here. All `unsafe` is in this module.
+//! `unsafe` is in two places: `extra` makes the calls that the crate lacks, and `convert` reads the
+//! unions of its structures.
 
-#![allow(unsafe_code)]
-
-mod abi;
+#[allow(unsafe_code)]
+mod convert;
+#[allow(unsafe_code)]
+mod extra;
 mod graph;
 mod node;
 mod pipeline;
@@ -20,3 +21,4 @@ pub use node::has_errno;
 pub use pipeline::{Formats, Pipeline};
 pub use standard::Standard;
 pub use subdev::{Controls, Mode, Range, Signal, Subdev};
+pub use v4l2r::nix::errno::Errno;

@@ -2,14 +2,18 @@
 
 //! An open device node.
 
-use super::abi::Request;
 use anyhow::{Context, Result};
 use std::fs::{self, File, OpenOptions};
 use std::io;
-use std::os::fd::AsRawFd;
+use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use v4l2r::ioctl::IntoErrno;
+use v4l2r::nix::errno::Errno;
+use v4l2r::nix::fcntl::{Flock, FlockArg};
+use v4l2r::nix::libc;
+use v4l2r::nix::poll::{poll, PollFd, PollFlags, PollTimeout};
 
 pub struct Node {
     pub file: File,
@@ -53,66 +57,50 @@ impl Node {
         Some(name.trim().to_owned())
     }
 
-    /// Runs an ioctl and returns its argument as the kernel left it.
-    ///
-    /// The two arguments that hold addresses, `Buffer` and `Topology`, must point at memory that
-    /// the kernel may write; `stream.rs` and `graph.rs` see to that.
-    pub fn call<T>(&self, request: Request<T>, mut argument: T) -> io::Result<T> {
-        self.call_in_place(request, &mut argument)?;
-        Ok(argument)
-    }
-
-    /// As [`Node::call`], for an ioctl that fills its argument even when it fails.
-    pub fn call_in_place<T>(&self, request: Request<T>, argument: &mut T) -> io::Result<()> {
+    /// Makes an ioctl, again if a signal interrupts it. Of an error, the `errno` is kept.
+    pub fn call<T, E: IntoErrno>(
+        &self,
+        mut ioctl: impl FnMut(&File) -> Result<T, E>,
+    ) -> io::Result<T> {
         loop {
-            // SAFETY: The request's number holds the size of `T`, so the kernel stays inside
-            // `argument`, and any bytes that it writes there are a valid `T`.
-            if unsafe { libc::ioctl(self.file.as_raw_fd(), request.0, &raw mut *argument) } >= 0 {
-                return Ok(());
-            }
-            let error = io::Error::last_os_error();
-            if error.kind() != io::ErrorKind::Interrupted {
-                return Err(error);
+            match ioctl(&self.file).map_err(E::into_errno) {
+                Err(libc::EINTR) => {}
+                outcome => return outcome.map_err(io::Error::from_raw_os_error),
             }
         }
     }
 
-    /// Takes the advisory lock, which lasts until the node is closed, if it is free.
-    pub fn try_lock(&self) -> io::Result<bool> {
-        // SAFETY: The call takes no pointer.
-        if unsafe { libc::flock(self.file.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) } == 0 {
-            return Ok(true);
-        }
-        match io::Error::last_os_error() {
-            error if error.kind() == io::ErrorKind::WouldBlock => Ok(false),
-            error => Err(error),
+    /// Takes the advisory lock, if it is free.
+    pub fn try_lock(self) -> io::Result<Option<Flock<File>>> {
+        match Flock::lock(self.file, FlockArg::LockExclusiveNonblock) {
+            Ok(lock) => Ok(Some(lock)),
+            Err((_, Errno::EWOULDBLOCK)) => Ok(None),
+            Err((_, errno)) => Err(errno.into()),
         }
     }
 
     /// Waits for `events` on any of the nodes, a signal or the timeout. Returns what each reported.
-    pub fn poll(nodes: &[&Node], events: i16, timeout: Option<Duration>) -> io::Result<Vec<i16>> {
+    pub fn poll(
+        nodes: &[&Node],
+        events: PollFlags,
+        timeout: Option<Duration>,
+    ) -> io::Result<Vec<PollFlags>> {
         let mut set: Vec<_> = nodes
             .iter()
-            .map(|node| libc::pollfd {
-                fd: node.file.as_raw_fd(),
-                events,
-                revents: 0,
-            })
+            .map(|node| PollFd::new(node.file.as_fd(), events))
             .collect();
-        let timeout = timeout.map_or(-1, |timeout| timeout.as_millis() as i32);
-        // SAFETY: The pointer and the length describe `set`.
-        if unsafe { libc::poll(set.as_mut_ptr(), set.len() as libc::nfds_t, timeout) } < 0 {
-            let error = io::Error::last_os_error();
-            if error.kind() != io::ErrorKind::Interrupted {
-                return Err(error);
-            }
+        let limit = |timeout: Duration| timeout.try_into().unwrap_or(PollTimeout::MAX);
+        match poll(&mut set, timeout.map_or(PollTimeout::NONE, limit)) {
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(errno) => return Err(errno.into()),
         }
-        Ok(set.iter().map(|entry| entry.revents).collect())
+        let report = |entry: &PollFd| entry.revents().unwrap_or(PollFlags::POLLERR);
+        Ok(set.iter().map(report).collect())
     }
 }
 
 /// Whether a system call's `errno` is the cause of `error`.
-pub fn has_errno(error: &anyhow::Error, errno: i32) -> bool {
+pub fn has_errno(error: &anyhow::Error, errno: Errno) -> bool {
     let cause = error.root_cause().downcast_ref::<io::Error>();
-    cause.and_then(io::Error::raw_os_error) == Some(errno)
+    cause.and_then(io::Error::raw_os_error) == Some(errno as i32)
 }

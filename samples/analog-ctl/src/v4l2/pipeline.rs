@@ -2,7 +2,8 @@
 
 //! A chip together with the receiver that captures from it.
 
-use super::abi::{self, BusFormat, Format, SubdevFormat};
+use super::convert::Format;
+use super::extra::{self, BusFormat};
 use super::graph::{self, Port, Route};
 use super::node::Node;
 use super::stream::Stream;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
+use v4l2r::bindings::v4l2_format;
 
 const LOCK_TIMEOUT: Duration = Duration::from_secs(1);
 const LOCK_POLL: Duration = Duration::from_millis(10);
@@ -30,25 +32,20 @@ pub struct Pipeline {
 }
 
 /// The formats along a pipeline, to be put back later.
-#[derive(PartialEq)]
 pub struct Formats {
     sinks: Vec<BusFormat>,
-    video: Format,
+    video: v4l2_format,
+}
+
+impl PartialEq for Formats {
+    fn eq(&self, other: &Self) -> bool {
+        self.sinks == other.sinks && Format::from(self.video) == Format::from(other.video)
+    }
 }
 
 fn pad_format(node: &Node, pad: u32, new: Option<BusFormat>) -> Result<BusFormat> {
-    let argument = SubdevFormat {
-        which: abi::SUBDEV_FORMAT_ACTIVE,
-        pad,
-        format: new.unwrap_or_default(),
-        ..Default::default()
-    };
-    let reply = match new {
-        Some(_) => node.call(abi::VIDIOC_SUBDEV_S_FMT, argument),
-        None => node.call(abi::VIDIOC_SUBDEV_G_FMT, argument),
-    };
     let context = || format!("cannot use the format of {} pad {pad}", node.path.display());
-    Ok(reply.with_context(context)?.format)
+    extra::pad_format(node, pad, new).with_context(context)
 }
 
 impl Port {

@@ -7,15 +7,17 @@
 //! only if its buffer was queued after it was asked for. Buffers are queued as sparingly as the
 //! receiver allows, which keeps the number of frames to throw away small.
 
-use super::abi::{self, Buffer, Location, Plane, Request};
 use super::node::Node;
 use super::video::{Image, Video};
 use crate::interrupt;
 use crate::picture::Picture;
 use anyhow::{ensure, Context, Result};
-use memmap2::{Mmap, MmapOptions};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
+use v4l2r::bindings::v4l2_field_V4L2_FIELD_BOTTOM as FIELD_BOTTOM;
+use v4l2r::ioctl::{self, BufferFlags, PlaneMapping, QueryBuffer, V4l2Buffer};
+use v4l2r::memory::MemoryType;
+use v4l2r::nix::poll::PollFlags;
 
 const BUFFERS: u32 = 4;
 /// After this long without a frame, the receiver is taken to need one more buffer in its queue.
@@ -35,7 +37,7 @@ enum State {
 pub struct Stream {
     video: Rc<Video>,
     image: Image,
-    buffers: Vec<(Mmap, State)>,
+    buffers: Vec<(PlaneMapping, State)>,
     /// How many buffers are kept queued while a frame is awaited.
     depth: usize,
     /// Frames received, used or not; two fields are one frame.
@@ -58,58 +60,29 @@ impl Stream {
     }
 
     fn map_and_start(&mut self) -> Result<()> {
+        let (node, queue) = (&self.video.node, self.video.queue);
         for index in 0..self.request_buffers(BUFFERS)? {
-            let (_, plane) = self.exchange(abi::VIDIOC_QUERYBUF, index)?;
-            // SAFETY: The kernel fills in `offset` for memory-mapped buffers.
-            let offset = unsafe { plane.location.offset };
-            let mut options = MmapOptions::new();
-            options.offset(offset.into()).len(plane.length as usize);
-            // SAFETY: The memory changes only while its buffer is queued, and is read only while
-            // it is not.
-            let memory = unsafe { options.map(&self.video.node.file) }?;
+            let buffer: QueryBuffer = node.call(|file| ioctl::querybuf(file, queue, index))?;
+            let plane = buffer.planes.first().context("a buffer has no plane")?;
+            let memory = node.call(|file| ioctl::mmap(file, plane.mem_offset, plane.length))?;
             self.buffers.push((memory, State::Free));
         }
-        self.video
-            .node
-            .call(abi::VIDIOC_STREAMON, self.video.kind)?;
-        Ok(())
+        Ok(node.call(|file| ioctl::streamon(file, queue))?)
     }
 
-    fn request_buffers(&self, count: u32) -> Result<u32> {
-        let request = abi::RequestBuffers {
-            count,
-            kind: self.video.kind,
-            memory: abi::MEMORY_MMAP,
-            ..Default::default()
-        };
-        Ok(self.video.node.call(abi::VIDIOC_REQBUFS, request)?.count)
-    }
-
-    /// Runs a buffer ioctl. The plane describes the memory for either kind of node.
-    fn exchange(&self, request: Request<Buffer>, index: u32) -> Result<(Buffer, Plane)> {
-        let mut plane = Plane::default();
-        let mut buffer = Buffer {
-            index,
-            kind: self.video.kind,
-            memory: abi::MEMORY_MMAP,
-            ..Default::default()
-        };
-        if self.video.is_multiplanar() {
-            let address = &raw mut plane as usize;
-            (buffer.location, buffer.length) = (Location { address }, 1);
-        }
-        self.video.node.call_in_place(request, &mut buffer)?;
-        if !self.video.is_multiplanar() {
-            (plane.location, plane.length) = (buffer.location, buffer.length);
-        }
-        Ok((buffer, plane))
+    fn request_buffers(&self, count: u32) -> Result<usize> {
+        let (node, queue) = (&self.video.node, self.video.queue);
+        Ok(node.call(|file| ioctl::reqbufs(file, queue, MemoryType::Mmap, count))?)
     }
 
     fn top_up(&mut self) -> Result<()> {
         for index in 0..self.buffers.len() {
             let queued = self.buffers.iter().filter(|b| b.1 != State::Free).count();
             if queued < self.depth && self.buffers[index].1 == State::Free {
-                self.exchange(abi::VIDIOC_QBUF, index as u32)?;
+                let buffer = V4l2Buffer::new(self.video.queue, index as u32, MemoryType::Mmap);
+                self.video
+                    .node
+                    .call(|file| ioctl::qbuf::<_, ()>(file, buffer.clone()))?;
                 self.buffers[index].1 = State::Fresh;
             }
         }
@@ -154,18 +127,21 @@ impl Stream {
             if !fresh || self.depth > fields {
                 self.top_up()?;
             }
-            let report = Node::poll(&[&self.video.node], libc::POLLIN, Some(PATIENCE))?;
+            let report = Node::poll(&[&self.video.node], PollFlags::POLLIN, Some(PATIENCE))?;
             interrupt::check()?;
-            if report == [0] {
+            if report == [PollFlags::empty()] {
                 self.depth += 1;
                 continue;
             }
-            let (buffer, plane) = self.exchange(abi::VIDIOC_DQBUF, 0)?;
+            let buffer: V4l2Buffer = self
+                .video
+                .node
+                .call(|file| ioctl::dqbuf(file, self.video.queue))?;
             self.received += 1;
-            let slot = self.buffers.get_mut(buffer.index as usize);
+            let slot = self.buffers.get_mut(buffer.index() as usize);
             let (memory, state) = slot.context("the receiver returned an unknown buffer")?;
             let fresh = std::mem::replace(state, State::Free) == State::Fresh;
-            if buffer.flags & abi::BUF_FLAG_ERROR != 0 {
+            if buffer.flags().contains(BufferFlags::ERROR) {
                 damaged += 1;
                 ensure!(damaged < MOST_DAMAGED, "every frame is damaged");
                 continue;
@@ -173,14 +149,20 @@ impl Stream {
             if !fresh {
                 continue;
             }
-            let field = usize::from(self.image.alternate && buffer.field == abi::FIELD_BOTTOM);
+            // Not `buffer.field()`: the crate's enum lacks this value, and panics on it.
+            let is_bottom = buffer.as_v4l2_buffer().field == FIELD_BOTTOM;
+            let field = usize::from(self.image.alternate && is_bottom);
+            let offset = buffer
+                .as_v4l2_planes()
+                .first()
+                .map_or(0, |plane| plane.data_offset);
             let length = self.image.layout.row_bytes(self.image.width);
             for (to, row) in rows
                 .iter()
                 .enumerate()
                 .filter(|(_, row)| *row % fields == field)
             {
-                let start = plane.data_offset as usize + row / fields * self.image.stride;
+                let start = offset as usize + row / fields * self.image.stride;
                 let bytes = memory.get(start..start + length);
                 let bytes = bytes.context("the buffer is smaller than its format")?;
                 self.image.layout.unpack(bytes, picture.row_mut(to));
@@ -194,7 +176,10 @@ impl Stream {
 impl Drop for Stream {
     fn drop(&mut self) {
         // These fail only if the device has gone, and the next call on it says so.
-        let _ = self.video.node.call(abi::VIDIOC_STREAMOFF, self.video.kind);
+        let _ = self
+            .video
+            .node
+            .call(|file| ioctl::streamoff(file, self.video.queue));
         self.buffers.clear();
         let _ = self.request_buffers(0);
     }

@@ -2,15 +2,28 @@
 
 //! A digitizer or a TV decoder: its mode, its signal, its controls and its events.
 
-use super::abi::{self, DvTimings, QueryControl};
+use super::extra;
 use super::node::Node;
 use super::Standard;
 use crate::timings::Timings;
 use anyhow::{bail, ensure, Context, Result};
 use std::collections::BTreeMap;
 use std::fmt;
+use std::io;
 use std::path::Path;
 use std::time::Duration;
+use v4l2r::bindings::*;
+use v4l2r::ioctl::{self, EventType, SubscribeEventFlags};
+use v4l2r::nix::{libc, poll::PollFlags};
+
+/// What `VIDIOC_G_CTRL` can read.
+const TYPES_OF_32_BITS: [v4l2_ctrl_type; 5] = [
+    v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER,
+    v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN,
+    v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU,
+    v4l2_ctrl_type_V4L2_CTRL_TYPE_BITMASK,
+    v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER_MENU,
+];
 
 /// Values by the names that `v4l2-ctl` gives the controls.
 pub type Controls = BTreeMap<String, i32>;
@@ -77,7 +90,7 @@ impl Signal {
 pub struct Subdev {
     pub(super) node: Node,
     pub name: String,
-    controls: BTreeMap<String, QueryControl>,
+    controls: BTreeMap<String, v4l2_queryctrl>,
     has_timings: bool,
 }
 
@@ -105,25 +118,16 @@ impl Subdev {
     }
 
     fn probe(node: Node) -> Option<Self> {
-        let timings = node.call(abi::VIDIOC_G_DV_TIMINGS, DvTimings::default());
+        let timings = node.call(ioctl::g_dv_timings::<Timings>);
         if timings.is_err() {
-            node.call(abi::VIDIOC_G_STD, 0).ok()?;
+            node.call(ioctl::g_std::<u64>).ok()?;
         }
-        let mut controls = BTreeMap::new();
-        let mut query = QueryControl::default();
-        loop {
-            query.id |= abi::CTRL_FLAG_NEXT_CTRL;
-            if node
-                .call_in_place(abi::VIDIOC_QUERYCTRL, &mut query)
-                .is_err()
-            {
-                break;
-            }
-            let enabled = query.flags & abi::CTRL_FLAG_DISABLED == 0;
-            if enabled && abi::CTRL_TYPES_32_BIT.contains(&query.kind) {
-                controls.insert(control_name(&query.name), query);
-            }
-        }
+        let after = |id| query_control(&node, id | V4L2_CTRL_FLAG_NEXT_CTRL).ok();
+        let controls = std::iter::successors(after(0), |control| after(control.id))
+            .filter(|control| control.flags & V4L2_CTRL_FLAG_DISABLED == 0)
+            .filter(|control| TYPES_OF_32_BITS.contains(&control.type_))
+            .map(|control| (control_name(&control.name), control))
+            .collect();
         Some(Self {
             name: node
                 .name()
@@ -140,23 +144,15 @@ impl Subdev {
 
     /// Keeps other instances of this program from changing the chip until the result is dropped.
     pub fn claim(&self) -> Result<impl Sized> {
-        let node = Node::open(self.path())?;
-        ensure!(
-            node.try_lock()?,
-            "another analog-ctl is at work on {}",
-            self.name
-        );
-        Ok(node)
+        let lock = Node::open(self.path())?.try_lock()?;
+        lock.with_context(|| format!("another analog-ctl is at work on {}", self.name))
     }
 
     pub fn mode(&self) -> Result<Mode> {
         let mode = if self.has_timings {
-            let reply = self
-                .node
-                .call(abi::VIDIOC_G_DV_TIMINGS, DvTimings::default());
-            reply.map(|timings| Mode::Timings(timings.bt))
+            self.node.call(ioctl::g_dv_timings).map(Mode::Timings)
         } else {
-            let reply = self.node.call(abi::VIDIOC_G_STD, 0);
+            let reply = self.node.call(ioctl::g_std);
             reply.map(|id| Mode::Standard(Standard(id)))
         };
         mode.with_context(|| format!("cannot read the mode of {}", self.name))
@@ -164,50 +160,44 @@ impl Subdev {
 
     pub fn set_mode(&self, mode: &Mode) -> Result<()> {
         match *mode {
-            Mode::Timings(bt) => {
-                let timings = DvTimings { kind: 0, bt };
-                self.node.call(abi::VIDIOC_S_DV_TIMINGS, timings).map(drop)
+            Mode::Timings(timings) => {
+                let reply = self
+                    .node
+                    .call(|file| ioctl::s_dv_timings::<_, Timings>(file, timings));
+                reply.map(drop)
             }
-            Mode::Standard(id) => self.node.call(abi::VIDIOC_S_STD, id.0).map(drop),
+            Mode::Standard(id) => self.node.call(|file| ioctl::s_std(file, id.0)),
         }
         .with_context(|| format!("{} refuses {mode}", self.name))
     }
 
     pub fn signal(&self) -> Result<Signal> {
-        let mut timings = DvTimings::default();
         let reply = if self.has_timings {
-            let reply = self
-                .node
-                .call_in_place(abi::VIDIOC_QUERY_DV_TIMINGS, &mut timings);
-            reply.map(|()| Signal::Locked(Mode::Timings(timings.bt)))
+            match extra::query_timings(&self.node) {
+                (Err(error), timings) if error.raw_os_error() == Some(libc::ERANGE) => {
+                    Ok(Signal::OutOfRange(timings))
+                }
+                (outcome, timings) => outcome.map(|()| Signal::Locked(Mode::Timings(timings))),
+            }
         } else {
-            self.node
-                .call(abi::VIDIOC_QUERYSTD, u64::MAX)
-                .map(|id| match id {
-                    0 => Signal::Absent,
-                    _ => Signal::Locked(Mode::Standard(Standard(id))),
-                })
+            let reply = self.node.call(ioctl::querystd);
+            reply.map(|id| match id {
+                0 => Signal::Absent,
+                _ => Signal::Locked(Mode::Standard(Standard(id))),
+            })
         };
         reply.or_else(|error| match error.raw_os_error() {
             Some(libc::ENOLINK) => Ok(Signal::Absent),
             Some(libc::ENOLCK) => Ok(Signal::Unstable),
             Some(libc::ENODATA | libc::ENOTTY) => Ok(Signal::Unmeasured),
-            Some(libc::ERANGE) => Ok(Signal::OutOfRange(timings.bt)),
             _ => Err(error).with_context(|| format!("cannot query the signal of {}", self.name)),
         })
     }
 
     /// The timings that the driver lists.
     pub fn presets(&self) -> Vec<Timings> {
-        let preset = |index| {
-            let request = abi::EnumDvTimings {
-                index,
-                ..Default::default()
-            };
-            let reply = self.node.call(abi::VIDIOC_ENUM_DV_TIMINGS, request);
-            reply.ok().map(|entry| entry.timings.bt)
-        };
-        (0..).map_while(preset).collect()
+        let preset = |index| self.node.call(|file| ioctl::enum_dv_timings(file, index));
+        (0..).map_while(|index| preset(index).ok()).collect()
     }
 
     pub fn control_names(&self) -> impl Iterator<Item = &str> {
@@ -218,27 +208,21 @@ impl Subdev {
         self.controls.contains_key(name)
     }
 
-    fn describe(&self, name: &str) -> Result<&QueryControl> {
+    fn describe(&self, name: &str) -> Result<&v4l2_queryctrl> {
         let control = self.controls.get(name);
         control.with_context(|| format!("{} has no control {name}", self.name))
     }
 
     /// Whether the control has an effect in the chip's present state.
     pub fn is_active(&self, name: &str) -> Result<bool> {
-        let now = self
-            .node
-            .call(abi::VIDIOC_QUERYCTRL, *self.describe(name)?)?;
-        Ok(now.flags & abi::CTRL_FLAG_INACTIVE == 0)
+        let now = query_control(&self.node, self.describe(name)?.id)?;
+        Ok(now.flags & V4L2_CTRL_FLAG_INACTIVE == 0)
     }
 
     pub fn control(&self, name: &str) -> Result<i32> {
         let id = self.describe(name)?.id;
-        let reply = self
-            .node
-            .call(abi::VIDIOC_G_CTRL, abi::Control { id, value: 0 });
-        Ok(reply
-            .with_context(|| format!("cannot read {name} of {}", self.name))?
-            .value)
+        let reply = self.node.call(|file| ioctl::g_ctrl(file, id));
+        reply.with_context(|| format!("cannot read {name} of {}", self.name))
     }
 
     /// Reads those of `names` that the chip has.
@@ -254,13 +238,13 @@ impl Subdev {
         Ok(Range {
             min: control.minimum,
             max: control.maximum,
-            default: control.default,
+            default: control.default_value,
         })
     }
 
     /// The defaults of those of `names` that the chip has.
     pub fn defaults<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Controls {
-        let default = |name: &str| Some((name.to_owned(), self.controls.get(name)?.default));
+        let default = |name: &str| Some((name.to_owned(), self.controls.get(name)?.default_value));
         names.into_iter().filter_map(default).collect()
     }
 
@@ -269,7 +253,7 @@ impl Subdev {
         let control = self.describe(name)?;
         let (min, max) = (control.minimum, control.maximum);
         ensure!(
-            control.flags & abi::CTRL_FLAG_READ_ONLY == 0,
+            control.flags & V4L2_CTRL_FLAG_READ_ONLY == 0,
             "{name} is read-only"
         );
         ensure!(
@@ -281,9 +265,7 @@ impl Subdev {
 
     pub fn set_control(&self, name: &str, value: i32) -> Result<()> {
         let id = self.describe(name)?.id;
-        let reply = self
-            .node
-            .call(abi::VIDIOC_S_CTRL, abi::Control { id, value });
+        let reply = self.node.call(|file| ioctl::s_ctrl(file, id, value));
         reply
             .map(drop)
             .with_context(|| format!("cannot set {name} of {} to {value}", self.name))
@@ -308,33 +290,35 @@ impl Subdev {
     }
 
     pub fn subscribe(&self) -> Result<()> {
-        let subscription = abi::Subscription {
-            kind: abi::EVENT_SOURCE_CHANGE,
-            ..Default::default()
-        };
-        let reply = self.node.call(abi::VIDIOC_SUBSCRIBE_EVENT, subscription);
-        reply
-            .map(drop)
-            .with_context(|| format!("{} reports no source changes", self.name))
+        let reply = self.node.call(|file| {
+            ioctl::subscribe_event(
+                file,
+                EventType::SourceChange(0),
+                SubscribeEventFlags::empty(),
+            )
+        });
+        reply.with_context(|| format!("{} reports no source changes", self.name))
     }
 
     /// Waits for a source change, a signal or the timeout. Returns which sources changed.
     pub fn wait_for_change(subdevs: &[Self], timeout: Option<Duration>) -> Result<Vec<bool>> {
         let nodes: Vec<_> = subdevs.iter().map(|subdev| &subdev.node).collect();
-        let reports = Node::poll(&nodes, libc::POLLPRI, timeout)?;
-        let changed = |(subdev, report): (&Self, i16)| {
-            let gone = report & (libc::POLLERR | libc::POLLHUP) != 0;
+        let reports = Node::poll(&nodes, PollFlags::POLLPRI, timeout)?;
+        let changed = |(subdev, report): (&Self, PollFlags)| {
+            let gone = report.intersects(PollFlags::POLLERR | PollFlags::POLLHUP);
             ensure!(!gone, "{} has gone", subdev.name);
-            let next = || {
-                subdev
-                    .node
-                    .call(abi::VIDIOC_DQEVENT, abi::Event::default())
-                    .ok()
-            };
+            let next = || subdev.node.call(ioctl::dqevent::<v4l2_event>).ok();
             Ok(std::iter::from_fn(next).count() > 0)
         };
         subdevs.iter().zip(reports).map(changed).collect()
     }
+}
+
+fn query_control(node: &Node, id_and_flags: u32) -> io::Result<v4l2_queryctrl> {
+    node.call(|file| {
+        let (id, flags) = ioctl::parse_ctrl_id_and_flags(id_and_flags);
+        ioctl::queryctrl(file, id, flags)
+    })
 }
 
 /// `Red Gain` becomes `red_gain`.

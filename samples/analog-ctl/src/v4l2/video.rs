@@ -2,22 +2,26 @@
 
 //! A capture node and its format.
 
-use super::abi::{self, BusFormat, Format};
+use super::convert::{self, Format};
+use super::extra::{self, BusFormat};
 use super::node::Node;
 use crate::picture::{Encoding, Layout};
 use anyhow::{bail, ensure, Context, Result};
+use std::os::fd::AsFd;
 use std::path::Path;
-
-// Words of `v4l2_pix_format` and `v4l2_pix_format_mplane` that the two have in common.
-const WIDTH: usize = 0;
-const HEIGHT: usize = 1;
-const PIXELFORMAT: usize = 2;
-const FIELD: usize = 3;
+use v4l2r::bindings::{
+    v4l2_capability, v4l2_colorspace_V4L2_COLORSPACE_JPEG as COLORSPACE_JPEG,
+    v4l2_colorspace_V4L2_COLORSPACE_REC709 as COLORSPACE_REC709,
+    v4l2_field_V4L2_FIELD_ALTERNATE as FIELD_ALTERNATE, v4l2_format,
+    v4l2_quantization_V4L2_QUANTIZATION_FULL_RANGE as QUANTIZATION_FULL_RANGE,
+    v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709 as YCBCR_ENC_709, V4L2_CAP_IO_MC,
+    V4L2_CAP_VIDEO_CAPTURE, V4L2_CAP_VIDEO_CAPTURE_MPLANE,
+};
+use v4l2r::{ioctl, QueueType};
 
 pub struct Video {
     pub node: Node,
-    /// `V4L2_BUF_TYPE_*`.
-    pub kind: u32,
+    pub queue: QueueType,
     filters_by_code: bool,
 }
 
@@ -34,75 +38,64 @@ pub struct Image {
 impl Video {
     pub fn open(path: &Path) -> Result<Self> {
         let node = Node::open(path)?;
-        let capability = node.call(abi::VIDIOC_QUERYCAP, abi::Capability::default());
+        let capability = node.call(ioctl::querycap::<v4l2_capability>);
         let caps = capability.map_or(0, |capability| capability.device_caps);
-        let kind = if caps & abi::CAP_VIDEO_CAPTURE != 0 {
-            abi::BUF_TYPE_CAPTURE
-        } else if caps & abi::CAP_VIDEO_CAPTURE_MPLANE != 0 {
-            abi::BUF_TYPE_CAPTURE_MPLANE
+        let queue = if caps & V4L2_CAP_VIDEO_CAPTURE != 0 {
+            QueueType::VideoCapture
+        } else if caps & V4L2_CAP_VIDEO_CAPTURE_MPLANE != 0 {
+            QueueType::VideoCaptureMplane
         } else {
             bail!("{} is no video capture device", path.display());
         };
         Ok(Self {
             node,
-            kind,
-            filters_by_code: caps & abi::CAP_IO_MC != 0,
+            queue,
+            filters_by_code: caps & V4L2_CAP_IO_MC != 0,
         })
     }
 
-    pub fn is_multiplanar(&self) -> bool {
-        self.kind == abi::BUF_TYPE_CAPTURE_MPLANE
-    }
-
-    fn blank_format(&self) -> Format {
-        Format {
-            kind: self.kind,
-            ..Default::default()
-        }
-    }
-
-    pub fn format(&self) -> Result<Format> {
-        let reply = self.node.call(abi::VIDIOC_G_FMT, self.blank_format());
+    pub fn format(&self) -> Result<v4l2_format> {
+        let reply = self.node.call(|file| ioctl::g_fmt(file, self.queue));
         reply.with_context(|| format!("cannot read the format of {}", self.node.path.display()))
     }
 
-    pub fn set_format(&self, format: Format) -> Result<Format> {
-        let reply = self.node.call(abi::VIDIOC_S_FMT, format);
+    pub fn set_format(&self, format: v4l2_format) -> Result<Format> {
+        let reply = self
+            .node
+            .call(|file| ioctl::s_fmt(&mut file.as_fd(), format));
         reply.with_context(|| format!("cannot set the format of {}", self.node.path.display()))
     }
 
     /// Sets a format that holds what arrives on the bus, unscaled and if possible unconverted.
     pub fn fit(&self, bus: &BusFormat) -> Result<Image> {
         let path = self.node.path.display();
-        let present = self.format()?.words[PIXELFORMAT];
-        let offered = (0..).map_while(|index| {
-            let request = abi::FormatDescription {
-                index,
-                kind: self.kind,
-                mbus_code: if self.filters_by_code { bus.code } else { 0 },
-                ..Default::default()
-            };
-            Some(
-                self.node
-                    .call(abi::VIDIOC_ENUM_FMT, request)
-                    .ok()?
-                    .pixelformat,
-            )
-        });
+        let present = Format::from(self.format()?).pixelformat;
+        let code = if self.filters_by_code { bus.code } else { 0 };
+        let offered =
+            (0..).map_while(|index| extra::pixel_format(&self.node, self.queue, code, index).ok());
         let (fourcc, _) = offered
             .filter_map(|fourcc| Some((fourcc, Layout::of(fourcc)?)))
             .min_by_key(|(fourcc, layout)| (layout.ycbcr != is_ycbcr(bus), *fourcc != present))
             .with_context(|| format!("{path} offers no packed 8-bit RGB or YUV format"))?;
 
-        let mut wanted = self.blank_format();
-        wanted.words[WIDTH] = bus.width;
-        wanted.words[HEIGHT] = bus.height;
-        wanted.words[PIXELFORMAT] = fourcc;
-        wanted.words[FIELD] = bus.field;
-        let words = self.set_format(wanted)?.words;
-        let (width, height) = (words[WIDTH], words[HEIGHT]);
-        let alternate = words[FIELD] == abi::FIELD_ALTERNATE;
-        let woven = bus.field == abi::FIELD_ALTERNATE && !alternate;
+        let wanted = Format {
+            width: bus.width,
+            height: bus.height,
+            pixelformat: fourcc,
+            field: bus.field,
+            ..Default::default()
+        };
+        let format = self.set_format(convert::request(self.queue, &wanted))?;
+        let Format {
+            width,
+            height,
+            colorspace,
+            ycbcr_enc: matrix,
+            quantization,
+            ..
+        } = format;
+        let alternate = format.field == FIELD_ALTERNATE;
+        let woven = bus.field == FIELD_ALTERNATE && !alternate;
         ensure!(
             width == bus.width && (height == bus.height || woven),
             "{path} captures {width}x{height} where the chip sends {}x{}",
@@ -110,24 +103,17 @@ impl Video {
             bus.height
         );
 
-        let (stride, colorspace, matrix, quantization) = if self.is_multiplanar() {
-            let [_, _, matrix, quantization] = words[45].to_ne_bytes();
-            (words[6], words[4], matrix.into(), quantization.into())
-        } else {
-            (words[4], words[6], words[9], words[10])
-        };
-        let layout = Layout::of(words[PIXELFORMAT])
+        let layout = Layout::of(format.pixelformat)
             .with_context(|| format!("{path} did not take a format that it offers"))?;
         let encoding = Encoding {
-            bt709: matrix == abi::YCBCR_ENC_709
-                || matrix == 0 && colorspace == abi::COLORSPACE_REC709,
-            full_range: quantization == abi::QUANTIZATION_FULL_RANGE
-                || quantization == 0 && colorspace == abi::COLORSPACE_JPEG,
+            bt709: matrix == YCBCR_ENC_709 || matrix == 0 && colorspace == COLORSPACE_REC709,
+            full_range: quantization == QUANTIZATION_FULL_RANGE
+                || quantization == 0 && colorspace == COLORSPACE_JPEG,
         };
         Ok(Image {
             width: width as usize,
             height: height as usize,
-            stride: stride as usize,
+            stride: format.bytesperline as usize,
             alternate,
             layout,
             encoding: layout.ycbcr.then_some(encoding),
