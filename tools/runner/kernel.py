@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import cache, roots, source
+from . import cache, checkout, roots, source
 from .roots import Mounts, Root
 from .steps import CHECKOUT, JOBS, Command, Failure, logged, step, together
 
@@ -75,17 +75,20 @@ def for_tests(flavour: str) -> Kernel:
     together(roots.COMPILER.path, source.tree)
     tree, own_tree = source.tree(), source.own_tree()
     wanted = fragments(*_FRAGMENTS[flavour])
+    # Each header is compiled into the kernel's file of the same name.
+    headers = checkout.files("tools/kernel/faster") if flavour == "debug" else []
+    flags = [f"CFLAGS_{name.stem}.o=-include /project/{name}" for name in headers]
 
     def build(path: Path) -> None:
         kernel = Kernel(path, tree)
         kernel.configure(wanted)
-        kernel.compile(f"-j{JOBS}", "Image", "modules")
+        kernel.compile(f"-j{JOBS}", *flags, "Image", "modules")
 
     def fill(path: Path) -> None:
         with step(f"building the {flavour} kernel", _ESTIMATES[flavour]):
             build(path)
 
-    inputs = (identity(tree, roots.COMPILER, wanted), str(own_tree))
+    inputs = (identity(tree, roots.COMPILER, wanted), checkout.digest(headers), str(own_tree))
     path = cache.entry(f"kernel-{flavour}", inputs, fill)
     if own_tree:
         # The user may have edited it, which only make can tell.
