@@ -4,6 +4,7 @@
 
 use super::state::*;
 use crate::subject::{Kind, Source, Subject, LOCK_MS};
+use rig::kernel::Device;
 use rig::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread;
@@ -106,6 +107,7 @@ pub fn every_module_unloads_and_reloads() {
 /// What the threads of a race share.
 struct Race {
     subject: Subject,
+    receiver: Device,
     controls: Vec<Control>,
     over: AtomicBool,
 }
@@ -125,12 +127,14 @@ fn pause(rng: &mut Rng, at_most_us: u64) {
 }
 
 impl Race {
-    fn open(path: Option<String>) -> Option<Node> {
-        Node::open(&path?).ok()
+    /// Opens the one node of a device. Searching by name would take up most of the race.
+    fn open(device: &Device) -> Option<Node> {
+        let name = kernel::list(device.path("video4linux")).pop()?;
+        Node::open(&format!("/dev/{name}")).ok()
     }
 
     fn make_ioctls(&self, rng: &mut Rng, done: &AtomicU64) -> Option<()> {
-        let node = Self::open(self.subject.find_subdev())?;
+        let node = Self::open(&self.subject.device)?;
         for _ in 0..rng.u32(1..30) {
             let control = pick(rng, &self.controls);
             let outcome = match rng.u32(..8) {
@@ -150,7 +154,7 @@ impl Race {
     }
 
     fn wait_for_events(&self, rng: &mut Rng, done: &AtomicU64) -> Option<()> {
-        let node = Self::open(self.subject.find_subdev())?;
+        let node = Self::open(&self.subject.device)?;
         node.subscribe(uapi::EVENT_SOURCE_CHANGE, 0).ok()?;
         node.subscribe(uapi::EVENT_CTRL, pick(rng, &self.controls).id)
             .ok()?;
@@ -164,7 +168,7 @@ impl Race {
     }
 
     fn stream(&self, rng: &mut Rng, done: &AtomicU64) -> Option<()> {
-        let mut stream = Stream::start(Self::open(self.subject.find_video())?).ok()?;
+        let mut stream = Stream::start(Self::open(&self.receiver)?).ok()?;
         done.fetch_add(1, Relaxed);
         // Drawing a frame takes as long as several rounds.
         if rng.u32(..20) == 0 {
@@ -218,6 +222,7 @@ pub fn rebinding_races_with_every_use(subject: &Subject) {
     let receiver = subject.receiver();
     let race = Race {
         subject: subject.clone(),
+        receiver: receiver.clone(),
         controls: writable_controls(&subject.subdev()),
         over: AtomicBool::new(false),
     };

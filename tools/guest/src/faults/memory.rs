@@ -6,44 +6,50 @@ use super::state::*;
 use crate::subject::{Kind, Source, Subject};
 use rig::prelude::*;
 use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader};
 use std::os::unix::fs::FileExt;
 use std::panic;
+use std::sync::LazyLock;
 
 fn failslab(file: &str) -> String {
     format!("/sys/kernel/debug/failslab/{file}")
 }
 
+fn hex(text: &str) -> u64 {
+    u64::from_str_radix(text.trim_start_matches("0x"), 16).expect(text)
+}
+
+/// Where a module's code begins and ends. It is mapped by itself.
+fn text_of(module: &str) -> [u64; 2] {
+    let table = kernel::read("/proc/modules");
+    let mut rows = table.lines().map(|line| line.split(' '));
+    let start = rows.find_map(|mut row| (row.next()? == module).then(|| row.nth(4))?);
+    let start = start.expect(module);
+    let areas = kernel::read("/proc/vmallocinfo");
+    let area = areas.lines().find(|line| line.starts_with(start));
+    let end = area.and_then(|line| line.split(['-', ' ']).nth(1));
+    [start, end.expect("the module's mapping")].map(hex)
+}
+
+/// Where the function begins and ends in which kmemleak adds an allocation to each.
+static KMEMLEAK: LazyLock<[u64; 2]> = LazyLock::new(|| {
+    let symbols = BufReader::new(File::open("/proc/kallsyms").unwrap());
+    let lines = symbols.lines().map(io::Result::unwrap);
+    let mut lines = lines.skip_while(|line| !line.ends_with(" __alloc_object"));
+    [(); 2].map(|()| hex(&lines.next().expect("kmemleak")[..16]))
+});
+
 /// Lets slab allocations fail, silently, if `module` is on the stack.
 ///
 /// The wrappers' entry points are generic, and so part of each driver's module.
 fn aim_at(module: &str) {
-    let table = kernel::read("/proc/modules");
-    let mut rows = table
-        .lines()
-        .map(|line| line.split(' ').collect::<Vec<_>>());
-    let row = rows.find(|row| row[0] == module).expect(module);
-    let start = u64::from_str_radix(row[5].trim_start_matches("0x"), 16).unwrap();
-    // A module's text is mapped by itself, and ends with its last function.
-    let tag = format!("[{module}]");
-    let symbols = kernel::read("/proc/kallsyms");
-    let address = |line: &str| u64::from_str_radix(&line[..16], 16).unwrap();
-    let last = symbols
-        .lines()
-        .rev()
-        .take_while(|line| line.ends_with(']'))
-        .filter(|line| line.ends_with(&tag) && matches!(&line[17..18], "t" | "T"))
-        .map(address)
-        .max();
-    // kmemleak adds an allocation of its own to each, and has a reserve for when that fails.
-    let mut lines = symbols
-        .lines()
-        .skip_while(|line| !line.ends_with(" __alloc_object"));
-    let [own_start, own_end] = [(); 2].map(|()| address(lines.next().expect("kmemleak")));
+    let [start, end] = text_of(module);
     for (file, value) in [
-        ("reject-start", own_start),
-        ("reject-end", own_end),
+        // kmemleak has a reserve for when its own allocation fails.
+        ("reject-start", KMEMLEAK[0]),
+        ("reject-end", KMEMLEAK[1]),
         ("require-start", start),
-        ("require-end", last.expect("the module's symbols")),
+        ("require-end", end),
         ("stacktrace-depth", 32),
         ("ignore-gfp-wait", 0),
         ("verbose", 0),
