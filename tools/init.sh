@@ -33,7 +33,7 @@ within_5s() {
 	return 1
 }
 
-# send console: copies its input, byte for byte, to one of QEMU's virtio consoles.
+# send port: copies its input, byte for byte, to the host.
 send() {
 	within_5s test -e "/dev/$1"
 	{ stty raw <&1 && cat; } >"/dev/$1"
@@ -55,7 +55,7 @@ load() {
 run() {
 	# Through a pipe, so that programs do not take their output for a terminal.
 	mkfifo /job/output
-	send hvc0 </job/output &
+	send ttyAMA1 </job/output &
 	# shellcheck disable=SC2016 # The inner shell expands it.
 	{ load && setsid sh -c 'echo $$ >/job/group; exec sh /job/script'; } \
 		</dev/null >/job/output 2>&1
@@ -81,5 +81,6 @@ if [ -e $kmemleak ] && ! grep -q kmemleak=off /proc/cmdline; then
 	cat $kmemleak >/job/leaks
 fi
 rm -f /job/output
-tar -c -C / job out | send hvc1
+modprobe virtio_console
+tar -c -C / job out | send hvc0
 poweroff -f

@@ -12,14 +12,16 @@ DEFAULT_BOARD = CHECKOUT / "dts/sim-default.dts"
 
 def _generated(guest: Guest) -> Path:
     """Returns the folder of qemu-virt.dtsi, which is QEMU's own description of its machine."""
+    # The second serial port exists only if something is attached to it.
+    qemu = (*guest.qemu(), "-serial", "null", "-serial", "null")
 
     def fill(path: Path) -> None:
-        dump = (*guest.qemu(), "-M", "dumpdtb=/dt/virt.dtb")
+        dump = (*qemu, "-M", "dumpdtb=/dt/virt.dtb")
         output("Dumping QEMU's device tree", roots.BOARD.command(*dump, write={"/dt": path}))
         text = output("dtc", roots.BOARD.command("dtc", "-q", "/dt/virt.dtb", read={"/dt": path}))
         (path / "qemu-virt.dtsi").write_text(text.replace("/dts-v1/;", ""))
 
-    return cache.entry("qemu-virt", (guest.qemu(), roots.BOARD.versions("qemu-system-arm")), fill)
+    return cache.entry("qemu-virt", (qemu, roots.BOARD.versions("qemu-system-arm")), fill)
 
 
 def build(board: Path, blob: Path, *dtc_options: str, guest: Guest = ARM64) -> str:

@@ -87,12 +87,12 @@ class Machine:
             arguments.append("maxcpus=1")
         argv = [*self.guest.qemu(), "-no-reboot", *options]
         argv += ["-kernel", f"/kernel/{self.guest.kernel_image}", "-initrd", "/run/initramfs"]
-        argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device,max_ports=2"]
-        # They are hvc0 and hvc1. A port that is no console stays shut after a system suspend.
+        argv += ["-append", " ".join(arguments), "-device", "virtio-serial-device,max_ports=1"]
         for port in ("output", "files"):
             (folder / port).touch()
             argv += ["-chardev", f"file,id={port},path=/run/{port}"]
-            argv += ["-device", f"virtconsole,chardev={port}"]
+        # They are ttyAMA1 and hvc0.
+        argv += ["-serial", "chardev:output", "-device", "virtconsole,chardev=files"]
         if job.board:
             devicetree.build_to_boot(job.board, folder / "board.dtb", self.guest)
             argv += ["-dtb", "/run/board.dtb"]
