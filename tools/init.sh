@@ -22,7 +22,11 @@ modules='' wait_for_nodes=false
 # shellcheck source=/dev/null
 . /job/settings
 kmemleak=/sys/kernel/debug/kmemleak
-[ ! -e $kmemleak ] || echo scan=off >$kmemleak
+finds_leaks=false
+if [ -e $kmemleak ] && ! grep -q kmemleak=off /proc/cmdline; then
+	finds_leaks=true
+	echo scan=off >$kmemleak
+fi
 
 # within_5s command...: repeats the command until it succeeds.
 within_5s() {
@@ -73,12 +77,14 @@ else
 fi
 
 (cd /sys/kernel/debug/analog-sim && grep -H . ./*/violations) >/job/violations 2>/dev/null
-if [ -e $kmemleak ] && ! grep -q kmemleak=off /proc/cmdline; then
+if $finds_leaks; then
 	# A leak must be 5 s old, and unchanged between two scans.
 	sleep 5
-	echo scan >$kmemleak
-	echo scan >$kmemleak
-	cat $kmemleak >/job/leaks
+	if echo scan >$kmemleak && echo scan >$kmemleak; then
+		cat $kmemleak >/job/leaks
+	else
+		echo "kmemleak stopped before the end." >/job/leaks
+	fi
 fi
 rm -f /job/output
 modprobe virtio_console

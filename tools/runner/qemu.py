@@ -27,6 +27,7 @@ _KERNEL_REPORT = re.compile(
 )
 # Linux 7.3 leaks the label of a line that userspace holds while any GPIO controller is removed.
 _GPIOLIB_LEAK = re.compile(r"noprof\S+\s+gpiod_request_commit\S+\s+gpiod_request\S+\s+gpio_ioctl")
+_VERDICTS = {"violations": "A chip model saw a violation", "leaks": "The leak check failed"}
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,7 @@ def _collect(port: Path, outcome: Outcome) -> None:
         outcome.status = int(verdict["job/status"])
     leaks = re.split(r"^(?=unreferenced object)", verdict.get("job/leaks", ""), flags=re.MULTILINE)
     verdict["job/leaks"] = "".join(leak for leak in leaks if not _GPIOLIB_LEAK.search(leak))
-    for name, title in (("violations", "A chip model saw a violation"), ("leaks", "Memory leaked")):
+    for name, title in _VERDICTS.items():
         if text := verdict.get(f"job/{name}", "").strip():
             outcome.problems.append("\n".join([f"{title}:", *text.splitlines()[:40]]))
     for name, data in files.items():

@@ -24,6 +24,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 class Case:
     name: str
     failure: str | None = None
+    group: str = ""
+    """What it belongs to, in a suite that has several parts."""
 
 
 def attempted(name: str, check: Callable[[], object]) -> Case:
@@ -69,11 +71,16 @@ def _leaves(test: Any, prefix: str) -> Iterator[Case]:
             yield Case(name)
 
 
+def documents(text: str) -> list[str]:
+    """Splits KTAP. Each module that is loaded starts a document, and so does each group."""
+    return re.split(r"^(?=KTAP version)", text, flags=re.MULTILINE)[1:]
+
+
 def parse_ktap(text: str) -> list[Case]:
-    """Reads KTAP with the kernel's own parser. Each module that is loaded starts a document."""
+    """Reads KTAP with the kernel's own parser."""
     parser, printer = _kunit_tool("kunit_parser"), _kunit_tool("kunit_printer")
     cases = []
-    for document in re.split(r"^(?=KTAP version)", text, flags=re.MULTILINE)[1:]:
+    for document in documents(text):
         test = parser.parse_run_tests(document.splitlines(), printer.null_printer)
         found = list(_leaves(test, ""))
         if found and test.counts.errors and not any(case.failure for case in found):
@@ -108,7 +115,7 @@ class Report:
             self._suites.append((suite.name, cases, seconds))
             for case in failed:
                 detail = textwrap.indent(str(case.failure), "    ")
-                self._show(f"FAILED {suite.name}: {case.name}\n{detail}")
+                self._show(f"FAILED {case.group or suite.name}: {case.name}\n{detail}")
             score = f"{len(cases) - len(failed)}/{len(cases)}"
             verdict = "FAIL" if failed else "ok"
             self._show(f"{verdict:4} {suite.name:32} {score:>9}  {duration(seconds)}")
@@ -120,7 +127,8 @@ class Report:
             counts = {"tests": str(len(cases)), "failures": str(failures), "time": f"{seconds:.1f}"}
             suite = ElementTree.SubElement(top, "testsuite", counts, name=name)
             for case in cases:
-                element = ElementTree.SubElement(suite, "testcase", classname=name, name=case.name)
+                names = {"classname": case.group or name, "name": case.name}
+                element = ElementTree.SubElement(suite, "testcase", names)
                 if case.failure is not None:
                     text = _NOT_IN_XML.sub("", case.failure)
                     ElementTree.SubElement(element, "failure").text = text
@@ -135,7 +143,7 @@ class Report:
             self._run_one(Suite("all", list))
         junit.parent.mkdir(parents=True, exist_ok=True)
         self._junit().write(junit, encoding="utf-8", xml_declaration=True)
-        cases = [(name, case) for name, suite, _ in self._suites for case in suite]
+        cases = [(case.group or name, case) for name, suite, _ in self._suites for case in suite]
         failed = [f"{name}: {case.name}" for name, case in cases if case.failure is not None]
         for name in failed:
             self._show(f"failed: {name}")

@@ -3,7 +3,8 @@
 
 import io
 import re
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 from . import cache, suites
@@ -14,6 +15,31 @@ from .steps import CHECKOUT, Failure, attempt
 
 _PASSES = "printf 'KTAP version 1\\n1..1\\nok 1 passes\\n'"
 _BARE = Job("", "", board=None, modules=(), wait_for_nodes=False)
+
+
+@dataclass(frozen=True)
+class _Fault:
+    name: str
+    script: str
+    cause: str
+    """What the run must say."""
+    needs_sanitizers: bool = False
+
+
+def _module(fault: str) -> str:
+    return f"insmod /extra/faulty.ko fault={fault}; rmmod faulty"
+
+
+_FAILED_TEST = _Fault("failed-test", f"dmesg -c >/dev/null; {_module('')}; dmesg", "faulty.fails")
+_WARNING = _Fault("kernel-warning", _module("warning"), "WARNING")
+_HANG = _Fault("hang", "sleep 1000", "hung")
+# The ISL98002's ID register is read-only.
+_VIOLATION = _Fault("model-violation", "sleep 1; i2cset -y 0 0x4c 0x00 0x04", "saw a violation")
+_USE_AFTER_FREE = _Fault("use-after-free", _module("use-after-free"), "KASAN", True)
+_LEAK = _Fault("leak", _module("leak"), "unreferenced object", True)
+_NO_LEAK_CHECK = _Fault(
+    "stopped-kmemleak", "echo off >/sys/kernel/debug/kmemleak", "kmemleak stopped", True
+)
 
 
 def _expect_failure(passed: bool, printed: str, cause: str) -> None:
@@ -30,40 +56,26 @@ def _make_without_tests(flavour: str) -> None:
 
 
 def run(prepared: Prepared) -> list[Case]:
+    """Faults share a boot where they can. The run must name each of them as a failure."""
     machine = prepared.with_modules(CHECKOUT / "tools/selftest")
 
-    def fails(name: str, cause: str, script: str, job: Job = _BARE, boot: str = "") -> Case:
-        arguments = (boot or "kunit.enable=0 kmemleak=off").split()
-        job = replace(job, name=f"selftest-{name}", script=script, kernel_arguments=arguments)
+    def fails(job: Job, faults: Sequence[_Fault]) -> list[Case]:
+        faults = [f for f in faults if prepared.flavour == "debug" or not f.needs_sanitizers]
+        job = replace(job, script="\n".join([job.script, *(f.script for f in faults), "true"]))
         printed = io.StringIO()
         with cache.scratch() as folder:
-            suite = Suite(name, partial(suites.run, machine, job))
+            suite = Suite("provoked", partial(suites.run, machine, job, ["provoked"]))
             passed = Report(printed).run([suite], folder / "junit.xml")
-        check = partial(_expect_failure, passed, printed.getvalue(), cause)
-        return attempted(f"{name} fails the run", check)
+        check = partial(_expect_failure, passed, printed.getvalue())
+        return [attempted(f"{f.name} fails the run", partial(check, f.cause)) for f in faults]
 
-    def after_passing(fault: str) -> str:
-        return f"{_PASSES}; insmod /extra/faulty.ko fault={fault}; true"
-
-    cases = [
-        fails(
-            "failed-test",
-            "faulty.fails",
-            "dmesg -c >/dev/null; insmod /extra/faulty.ko; dmesg",
-            boot="kunit.enable=1 kunit.filter_glob=faulty printk.time=0 kmemleak=off",
-        ),
-        fails("kernel-warning", "WARNING", after_passing("warning")),
-        fails("hang", "hung", f"{_PASSES}; sleep 1000", replace(_BARE, icount=False, timeout_s=10)),
-        fails(
-            "model-violation",
-            "violation:",
-            # The ISL98002's ID register is read-only.
-            f"{_PASSES}; sleep 1; i2cset -y 0 0x4c 0x00 0x04",
-            Job("", "", modules=("analog-sim",), wait_for_nodes=False),
-        ),
+    passing = Job("selftest-passing", _PASSES, modules=("analog-sim",), wait_for_nodes=False)
+    kunit = ("kunit.enable=1", "kunit.filter_glob=faulty", "printk.time=0")
+    failing = replace(_BARE, name="selftest-failing", kernel_arguments=kunit)
+    hanging = replace(_BARE, name="selftest-hang", script=_PASSES, icount=False, timeout_s=10)
+    return [
+        *fails(passing, [_VIOLATION, _WARNING, _LEAK]),
+        *fails(failing, [_FAILED_TEST, _USE_AFTER_FREE, _NO_LEAK_CHECK]),
+        *fails(hanging, [_HANG]),
         attempted("no-tests fails the command", partial(_make_without_tests, prepared.flavour)),
     ]
-    if prepared.flavour == "debug":
-        cases.append(fails("use-after-free", "KASAN", after_passing("use-after-free")))
-        cases.append(fails("leak", "Memory leaked", after_passing("leak"), boot="kunit.enable=0"))
-    return cases

@@ -46,5 +46,11 @@ static int __init faulty_init(void)
 }
 module_init(faulty_init);
 
+/* Without this it could not be unloaded, to be loaded with the next fault. */
+static void __exit faulty_exit(void)
+{
+}
+module_exit(faulty_exit);
+
 MODULE_DESCRIPTION("Faults for the test runner's self-test");
 MODULE_LICENSE("GPL");

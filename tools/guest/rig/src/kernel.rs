@@ -54,6 +54,7 @@ pub fn modprobe(module: &str) {
 
 #[track_caller]
 pub fn rmmod(module: &str) {
+    crate::sim::close_files();
     run("rmmod", &[module]);
 }
 

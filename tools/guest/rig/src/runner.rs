@@ -7,10 +7,11 @@ use crate::sim::Sim;
 use crate::time::timed;
 use std::panic;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const USAGE: &str = "usage: guest-tests list [--bench]
-       guest-tests run GROUP [FILTER]
-       guest-tests bench GROUP [FILTER]";
+       guest-tests run GROUP[,GROUP...] [FILTER]
+       guest-tests bench GROUP[,GROUP...] [FILTER]";
 
 /// A test's name and function.
 pub type Test = (&'static str, fn());
@@ -34,7 +35,7 @@ pub fn print_note(text: &str) {
     }
 }
 
-/// Tests that share one boot of one board.
+/// Tests for one board. Groups that ask for the same share a boot.
 ///
 /// Each starts with the simulator reset and the chips' drivers newly bound, and
 /// fails if it leaves a violation in any model.
@@ -114,37 +115,15 @@ impl Group {
         })
     }
 
-    /// Brings the board back to how it was after boot.
-    fn reset(&self, bindings: &[(Device, Option<String>)]) {
-        for module in self.modules.iter().filter(|name| !kernel::is_loaded(name)) {
-            kernel::modprobe(module);
-        }
-        for (device, _) in bindings {
-            device.unbind();
-        }
-        for sim in Sim::all() {
-            sim.write("reset", 1);
-        }
-        for (device, driver) in bindings {
-            if let Some(driver) = driver {
-                device.bind(driver).expect(&device.name);
-            }
-        }
-    }
-
     /// Runs the tests whose names hold `filter`, and says whether all passed.
-    fn run(&self, filter: &str) -> bool {
+    fn run(&self, board: &Board, filter: &str) -> bool {
         let chosen = self.tests.iter().filter(|test| test.0.contains(filter));
         println!("KTAP version 1\n1..{}", chosen.clone().count());
-        panic::set_hook(Box::new(|info| note!("{info}")));
-        let bindings = chip_bindings();
         let mut all_passed = true;
         for (index, (name, test)) in chosen.enumerate() {
             let attempt = || {
                 panic::catch_unwind(|| {
-                    if index > 0 {
-                        self.reset(&bindings);
-                    }
+                    board.freshen(self.modules);
                     test();
                 })
             };
@@ -162,27 +141,55 @@ impl Group {
     }
 }
 
-/// The I2C clients of the device tree, each with its present driver.
-fn chip_bindings() -> Vec<(Device, Option<String>)> {
-    kernel::list("/sys/bus/i2c/devices")
-        .into_iter()
-        .filter(|name| !name.starts_with("i2c-"))
-        .map(|name| Device { bus: "i2c", name })
-        .filter(|device| device.path("of_node").exists())
-        .map(|device| (device.clone(), device.driver()))
-        .collect()
+/// The board as it was after boot.
+struct Board {
+    /// The I2C clients of the device tree, each with its driver.
+    bindings: Vec<(Device, Option<String>)>,
+    is_used: AtomicBool,
+}
+
+impl Board {
+    fn as_booted() -> Self {
+        let bindings = kernel::list("/sys/bus/i2c/devices")
+            .into_iter()
+            .filter(|name| !name.starts_with("i2c-"))
+            .map(|name| Device { bus: "i2c", name })
+            .filter(|device| device.path("of_node").exists())
+            .map(|device| (device.clone(), device.driver()));
+        Self {
+            bindings: bindings.collect(),
+            is_used: AtomicBool::new(false),
+        }
+    }
+
+    /// Undoes what the last test did, if there was one.
+    fn freshen(&self, modules: &[&str]) {
+        if !self.is_used.swap(true, Relaxed) {
+            return;
+        }
+        crate::sim::close_files();
+        for module in modules.iter().filter(|name| !kernel::is_loaded(name)) {
+            kernel::modprobe(module);
+        }
+        for (device, _) in &self.bindings {
+            device.unbind();
+        }
+        for sim in Sim::all() {
+            sim.write("reset", 1);
+        }
+        for (device, driver) in &self.bindings {
+            if let Some(driver) = driver {
+                device.bind(driver).expect(&device.name);
+            }
+        }
+    }
 }
 
 /// Fails the test if a model has recorded a violation.
 #[track_caller]
 pub fn assert_no_violations() {
     for sim in Sim::all() {
-        let violations = sim.take_violations().join("\n");
-        assert!(
-            violations.is_empty(),
-            "violations at {}:\n{violations}",
-            sim.name
-        );
+        sim.assert_no_violations();
     }
 }
 
@@ -199,15 +206,18 @@ pub fn main(groups: &[&[Group]]) -> ExitCode {
             of_kind(arguments.len() == 2).for_each(|group| println!("{}", group.describe()));
             ExitCode::SUCCESS
         }
-        [verb @ ("run" | "bench"), name, ref filter @ ..] if filter.len() < 2 => {
-            match of_kind(verb == "bench").find(|group| group.name == name) {
-                Some(group) if group.run(filter.first().unwrap_or(&"")) => ExitCode::SUCCESS,
-                Some(_) => ExitCode::FAILURE,
-                None => {
+        [verb @ ("run" | "bench"), names, ref filter @ ..] if filter.len() < 2 => {
+            panic::set_hook(Box::new(|info| note!("{info}")));
+            let board = Board::as_booted();
+            let mut all_passed = true;
+            for name in names.split(',') {
+                let Some(group) = of_kind(verb == "bench").find(|group| group.name == name) else {
                     eprintln!("guest-tests: no group is named {name}");
-                    ExitCode::from(2)
-                }
+                    return ExitCode::from(2);
+                };
+                all_passed &= group.run(&board, filter.first().unwrap_or(&""));
             }
+            ExitCode::from(u8::from(!all_passed))
         }
         _ => {
             eprintln!("{USAGE}");

@@ -4,11 +4,49 @@
 
 use crate::errno::Result;
 use crate::kernel;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::fmt::Display;
+use std::fs::{File, OpenOptions};
+use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 const ROOT: &str = "/sys/kernel/debug/analog-sim";
+
+/// Files stay open, because under the sanitizers opening one costs far more than using it.
+static OPEN: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
+
+/// Lets go of the simulator's files, which hold its module.
+pub(crate) fn close_files() {
+    OPEN.lock().unwrap_or_else(PoisonError::into_inner).clear();
+}
+
+fn with_file<T>(path: PathBuf, action: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
+    let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+    match open.entry(path) {
+        Entry::Occupied(file) => action(file.get()),
+        Entry::Vacant(place) => {
+            let file = OpenOptions::new()
+                .read(true)
+                .write(true)
+                .open(place.key())?;
+            action(place.insert(file))
+        }
+    }
+}
+
+/// A read from the start makes the text anew, and a short one has reached its end.
+fn read_anew(file: &File) -> io::Result<String> {
+    let (mut text, mut chunk) = (Vec::new(), [0; 4096]);
+    loop {
+        let length = file.read_at(&mut chunk, text.len() as u64)?;
+        text.extend_from_slice(&chunk[..length]);
+        if length < chunk.len() {
+            return Ok(String::from_utf8_lossy(&text).trim_end().to_owned());
+        }
+    }
+}
 
 /// The directory of one simulated chip.
 #[derive(Clone, Debug)]
@@ -36,7 +74,10 @@ impl Sim {
 
     #[track_caller]
     pub fn read(&self, file: &str) -> String {
-        kernel::read(self.path(file))
+        match with_file(self.path(file), read_anew) {
+            Ok(text) => text,
+            Err(error) => panic!("reading {}/{file}: {error}", self.name),
+        }
     }
 
     #[track_caller]
@@ -55,12 +96,16 @@ impl Sim {
     }
 
     pub fn try_write(&self, file: &str, value: impl Display) -> Result {
-        kernel::try_write(self.path(file), value)
+        let text = value.to_string();
+        let write = |mut file: &File| file.write_all(text.as_bytes());
+        Ok(with_file(self.path(file), write)?)
     }
 
     #[track_caller]
     pub fn write(&self, file: &str, value: impl Display) {
-        kernel::write(self.path(file), value);
+        if let Err(error) = self.try_write(file, &value) {
+            panic!("writing {value} to {}/{file}: {error:?}", self.name);
+        }
     }
 
     /// Runs `action`, and counts the transfers made meanwhile.
@@ -92,6 +137,13 @@ impl Sim {
             self.write("violations", 0);
         }
         text.lines().map(String::from).collect()
+    }
+
+    /// Fails the test if the model has recorded a violation.
+    #[track_caller]
+    pub fn assert_no_violations(&self) {
+        let (name, found) = (&self.name, self.take_violations().join("\n"));
+        assert!(found.is_empty(), "violations at {name}:\n{found}");
     }
 }
 

@@ -3,7 +3,6 @@
 //! Failing each transfer of an operation in turn.
 
 use rig::prelude::*;
-use rig::runner::assert_no_violations;
 
 /// One transfer that is to fail.
 pub struct Fault<'a> {
@@ -75,7 +74,7 @@ pub fn each_fault(sim: &Sim, what: &str, mut trial: impl FnMut(&mut Fault)) -> u
                 fired: false,
             };
             trial(&mut fault);
-            assert_no_violations();
+            sim.assert_no_violations();
             if !fault.fired {
                 break;
             }
