@@ -9,7 +9,7 @@ from .roots import Mounts, Root
 from .steps import CHECKOUT, JOBS, Command, Failure, logged, step, together
 
 _FRAGMENTS = {"default": ["base"], "debug": ["base", "debug"]}
-_ESTIMATES = {"default": "9 min", "debug": "12 min"}
+_ESTIMATES = {"default": "9 min", "debug": "10 min"}
 
 
 def options(text: str) -> dict[str, str]:
