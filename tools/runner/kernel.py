@@ -10,6 +10,10 @@ from .steps import CHECKOUT, JOBS, Command, Failure, logged, step, together
 
 _FRAGMENTS = {"default": ["base"], "debug": ["base", "debug"]}
 _ESTIMATES = {"default": "9 min", "debug": "10 min"}
+# Under lockdep even a tracepoint that is off makes a call, and these files run the most.
+_NOT_TRACED = ("lockdep", "slub", "trace_preemptirq")
+# The sanitizers' own helpers. Lockdep still has KASAN check each lock that is taken.
+_WITHOUT_KASAN = ("spinlock", "spinlock_debug", "stacktrace", "trace_preemptirq")
 
 
 def options(text: str) -> dict[str, str]:
@@ -68,6 +72,17 @@ def identity(tree: Path, root: Root, wanted: dict[str, str]) -> object:
     return source.version(tree), compilers, sorted(wanted.items())
 
 
+def _faster(headers: list[Path]) -> list[str]:
+    """Returns make variables. Each header is compiled into the kernel's file of the same name."""
+    flags = dict.fromkeys(_NOT_TRACED, "-DNOTRACE")
+    for header in headers:
+        flags[header.stem] = f"{flags.get(header.stem, '')} -include /project/{header}"
+    return [
+        *(f"CFLAGS_{name}.o={text}" for name, text in flags.items()),
+        *(f"KASAN_SANITIZE_{name}.o=n" for name in _WITHOUT_KASAN),
+    ]
+
+
 def for_tests(flavour: str) -> Kernel:
     """Returns the kernel of the simulated board, `default` or `debug`, built if need be."""
     if flavour not in _FRAGMENTS:
@@ -75,9 +90,8 @@ def for_tests(flavour: str) -> Kernel:
     together(roots.COMPILER.path, source.tree)
     tree, own_tree = source.tree(), source.own_tree()
     wanted = fragments(*_FRAGMENTS[flavour])
-    # Each header is compiled into the kernel's file of the same name.
     headers = checkout.files("tools/kernel/faster") if flavour == "debug" else []
-    flags = [f"CFLAGS_{name.stem}.o=-include /project/{name}" for name in headers]
+    flags = _faster(headers) if flavour == "debug" else []
 
     def build(path: Path) -> None:
         kernel = Kernel(path, tree)
@@ -88,7 +102,8 @@ def for_tests(flavour: str) -> Kernel:
         with step(f"building the {flavour} kernel", _ESTIMATES[flavour]):
             build(path)
 
-    inputs = (identity(tree, roots.COMPILER, wanted), checkout.digest(headers), str(own_tree))
+    base = identity(tree, roots.COMPILER, wanted)
+    inputs = (base, flags, checkout.digest(headers), str(own_tree))
     path = cache.entry(f"kernel-{flavour}", inputs, fill)
     if own_tree:
         # The user may have edited it, which only make can tell.
