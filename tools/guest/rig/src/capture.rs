@@ -72,9 +72,13 @@ fn buffer(index: u32) -> Buffer {
 impl Stream {
     /// Allocates buffers for the present format, and does not start.
     pub fn prepare(node: Node) -> Result<Self> {
+        Self::with_buffers(node, BUFFERS)
+    }
+
+    fn with_buffers(node: Node, count: u32) -> Result<Self> {
         let format = node.pix_format()?;
         let request = RequestBuffers {
-            count: BUFFERS,
+            count,
             kind: BUF_TYPE_VIDEO_CAPTURE,
             memory: MEMORY_MMAP,
             ..Default::default()
@@ -92,9 +96,17 @@ impl Stream {
 
     /// Allocates buffers and starts.
     pub fn start(node: Node) -> Result<Self> {
-        let mut stream = Self::prepare(node)?;
-        stream.on()?;
-        Ok(stream)
+        Self::prepare(node)?.started()
+    }
+
+    /// Starts at half the cost, for a test that needs no run of frames.
+    pub fn start_with_one_buffer(node: Node) -> Result<Self> {
+        Self::with_buffers(node, 1)?.started()
+    }
+
+    fn started(mut self) -> Result<Self> {
+        self.on()?;
+        Ok(self)
     }
 
     pub fn on(&mut self) -> Result {

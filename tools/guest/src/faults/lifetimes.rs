@@ -168,7 +168,7 @@ impl Race {
     }
 
     fn stream(&self, rng: &mut Rng, done: &AtomicU64) -> Option<()> {
-        let mut stream = Stream::start(Self::open(&self.receiver)?).ok()?;
+        let mut stream = Stream::start_with_one_buffer(Self::open(&self.receiver)?).ok()?;
         done.fetch_add(1, Relaxed);
         // Drawing a frame takes as long as several rounds.
         if rng.u32(..20) == 0 {

@@ -98,7 +98,7 @@ pub fn probe_survives_each_failed_allocation(subject: &Subject) {
                 controls,
                 "allocation {nth}"
             );
-            drop(subject.stream());
+            Stream::start_with_one_buffer(subject.video()).unwrap();
             receiver.unbind();
         } else {
             refused += 1;
