@@ -90,7 +90,7 @@ def make_test() -> bool:
             Suite("runner-selftest", partial(selftest.run, prepared)),
             Suite("analog-ctl-on-the-host", partial(suites.on_host, ANALOG_CTL)),
             Suite("minimal-subdev", partial(suites.minimal_subdev, prepared)),
-            *lint.suites(flavour),
+            *(replace(suite, in_background=True) for suite in lint.suites(flavour)),
         ]
     )
 

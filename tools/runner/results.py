@@ -2,6 +2,7 @@
 """Test results: read from KTAP, shown to the user, and written as JUnit XML."""
 
 import importlib
+import os
 import re
 import sys
 import textwrap
@@ -43,6 +44,8 @@ class Suite:
     run: Callable[[], list[Case]]
     may_be_empty: bool = False
     """Whether a filter may leave it without tests."""
+    in_background: bool = False
+    """Whether it takes no turn, but runs on the CPU time that the other suites leave."""
 
 
 def chosen(suites: Sequence[Suite], substring: str) -> list[Suite]:
@@ -137,8 +140,21 @@ class Report:
 
     def run(self, suites: Sequence[Suite], junit: Path, at_once: int = 1) -> bool:
         """Ends with the XML and the closing line, and returns whether all passed."""
-        with ThreadPoolExecutor(at_once) as pool:
-            list(pool.map(self._run_one, suites))
+        with (
+            ThreadPoolExecutor(at_once) as pool,
+            # On Linux, niceness belongs to a thread and to what it starts.
+            ThreadPoolExecutor(1, initializer=os.nice, initargs=(10,)) as background,
+        ):
+            runs = [
+                (background if suite.in_background else pool).submit(self._run_one, suite)
+                for suite in suites
+            ]
+            try:
+                for run in runs:
+                    run.result()
+            finally:
+                for run in runs:
+                    run.cancel()
         if not self._suites:
             self._run_one(Suite("all", list))
         junit.parent.mkdir(parents=True, exist_ok=True)
