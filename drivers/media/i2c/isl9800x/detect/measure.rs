@@ -151,7 +151,10 @@ impl Measurement {
         match self.due {
             Some(due) if now + self.lead >= due => self.probe(pins, due, now),
             _ if now >= self.burst_at => self.burst(pins),
-            _ => {}
+            // A wrong polarity hides the rhythm, and bursts are too rare and too biased to put it
+            // right: those that miss narrow pulses tend to end in the broad ones.
+            None => self.vote(pins),
+            Some(_) => {}
         }
 
         let beat = self.beat(pins);
@@ -197,8 +200,8 @@ impl Measurement {
         }
     }
 
-    fn burst(&mut self, pins: &impl Pins) {
-        let burst = Burst::take(pins, self.hsync_high, Extent::Survey);
+    /// Reads VSYNCOUT once, as evidence of the level at which it rests.
+    fn vote(&mut self, pins: &impl Pins) {
         // The bursts that follow a probe would all meet the second pulse that Macrovision causes.
         let near_pulse = |probe: &Probe| pins.now() < probe.start.at + MAX_PULSE;
         let vote = match pins.vsync() {
@@ -210,6 +213,11 @@ impl Measurement {
         if (votes > 0) != (core::mem::replace(&mut self.vsync_votes, votes) > 0) {
             self.probes = [None; MAX_PROBES];
         }
+    }
+
+    fn burst(&mut self, pins: &impl Pins) {
+        let burst = Burst::take(pins, self.hsync_high, Extent::Survey);
+        self.vote(pins);
         let now = pins.now();
         let seen = if burst.is_inverted() {
             None

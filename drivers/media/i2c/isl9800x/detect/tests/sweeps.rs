@@ -12,7 +12,7 @@ use super::{
     super::{
         machine::Signal,
         status::SyncSource,
-        time::{div, within_ppm},
+        time::{div, within_ppm, MS},
     },
     bench::{below, Bench, Soc},
     keeps_scan, locked, preset, presets_in_range,
@@ -116,6 +116,24 @@ mod tests {
         for carrier in CARRIERS {
             assert!(finds_every_preset(Soc::QUIET, |wave| wave.on(carrier)));
         }
+    }
+
+    /// Polling misses nine in ten of these HSYNC pulses, so many bursts end in the broad ones.
+    #[test]
+    fn narrow_composite_sync_on_slow_pins_is_found_within_20_fields() {
+        let mut bench = Bench::new(Soc {
+            read_ns: (2000, 2400),
+            ..Soc::QUIET
+        });
+        let mode = preset(1360, 768, 120);
+        let wave = Wave::of_timings(&mode).on(SyncSource::Green);
+        let late = (0..100).filter(|_| {
+            bench.switch(None);
+            while bench.event_within(100 * MS).is_some() {}
+            bench.plug(wave);
+            bench.event_within(20 * wave.field_ns()) != Some(Signal::Locked(mode))
+        });
+        assert_eq!(late.count(), 0);
     }
 
     #[test]
