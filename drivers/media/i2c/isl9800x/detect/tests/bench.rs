@@ -315,6 +315,12 @@ impl Bench {
         self.switch(Some(Wave { phase_ns, ..wave }));
     }
 
+    /// Disconnects the source, and runs until there are no more events.
+    pub(super) fn unplug(&mut self) {
+        self.switch(None);
+        while self.event_within(100 * MS).is_some() {}
+    }
+
     /// Connects `wave` with the phase that it has.
     pub(super) fn switch(&mut self, wave: Option<Wave>) {
         self.board.cut();
@@ -404,8 +410,7 @@ impl Bench {
 
     /// The same after a time with nothing connected.
     pub(super) fn detect_afresh(&mut self, wave: Wave) -> Option<Signal> {
-        self.switch(None);
-        while self.event_within(100 * MS).is_some() {}
+        self.unplug();
         self.detect(wave)
     }
 }

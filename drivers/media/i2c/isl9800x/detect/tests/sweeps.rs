@@ -12,7 +12,7 @@ use super::{
     super::{
         machine::Signal,
         status::SyncSource,
-        time::{div, within_ppm, MS},
+        time::{div, within_ppm},
     },
     bench::{below, Bench, Soc},
     keeps_scan, locked, preset, presets_in_range,
@@ -128,8 +128,7 @@ mod tests {
         let mode = preset(1360, 768, 120);
         let wave = Wave::of_timings(&mode).on(SyncSource::Green);
         let late = (0..100).filter(|_| {
-            bench.switch(None);
-            while bench.event_within(100 * MS).is_some() {}
+            bench.unplug();
             bench.plug(wave);
             bench.event_within(20 * wave.field_ns()) != Some(Signal::Locked(mode))
         });
