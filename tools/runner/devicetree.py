@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Compiling boards."""
 
+import re
 from pathlib import Path
 
 from . import cache, roots, source
@@ -8,6 +9,9 @@ from .guests import ARM64, Guest
 from .steps import CHECKOUT, Failure, output, say
 
 DEFAULT_BOARD = CHECKOUT / "dts/sim-default.dts"
+# A board states the version. Of the 32 virtio slots QEMU fills the last first; the others would
+# only slow down each boot, system suspend and check.
+_UNWANTED = re.compile(r"/dts-v1/;|virtio_mmio@(?!a003e00)\w+ \{[^}]*\};")
 
 
 def _generated(guest: Guest) -> Path:
@@ -19,9 +23,10 @@ def _generated(guest: Guest) -> Path:
         dump = (*qemu, "-M", "dumpdtb=/dt/virt.dtb")
         output("Dumping QEMU's device tree", roots.BOARD.command(*dump, write={"/dt": path}))
         text = output("dtc", roots.BOARD.command("dtc", "-q", "/dt/virt.dtb", read={"/dt": path}))
-        (path / "qemu-virt.dtsi").write_text(text.replace("/dts-v1/;", ""))
+        (path / "qemu-virt.dtsi").write_text(_UNWANTED.sub("", text))
 
-    return cache.entry("qemu-virt", (qemu, roots.BOARD.versions("qemu-system-arm")), fill)
+    inputs = (qemu, _UNWANTED.pattern, roots.BOARD.versions("qemu-system-arm"))
+    return cache.entry("qemu-virt", inputs, fill)
 
 
 def build(board: Path, blob: Path, *dtc_options: str, guest: Guest = ARM64) -> str:
