@@ -161,11 +161,13 @@ def _supervise(command: Command, folder: Path, timeout_s: float, echo: bool) -> 
 
 
 def kernel_reports(console: str) -> list[str]:
-    """Returns the first report in a kernel's log; later ones mostly follow from it."""
+    """Returns the first report in a kernel's log, and the headlines of the next few."""
     lines = console.splitlines()
     for number, line in enumerate(lines):
         if _KERNEL_REPORT.search(line):
-            return ["\n".join(["The kernel reported a fault:", *lines[number : number + 40]])]
+            first, rest = lines[number : number + 40], lines[number + 40 :]
+            later = [f"Later: {text}" for text in rest if _KERNEL_REPORT.search(text)]
+            return ["\n".join(["The kernel reported a fault:", *first, *later[:10]])]
     return []
 
 

@@ -30,13 +30,22 @@ def _module(fault: str) -> str:
     return f"insmod /extra/faulty.ko fault={fault}; rmmod faulty"
 
 
+def _for_sanitizer(fault: str, cause: str) -> _Fault:
+    return _Fault(fault, _module(fault), cause, needs_sanitizers=True)
+
+
 _FAILED_TEST = _Fault("failed-test", f"dmesg -c >/dev/null; {_module('')}; dmesg", "faulty.fails")
-_WARNING = _Fault("kernel-warning", _module("warning"), "WARNING")
+_WARNING = _Fault("kernel-warning", _module("kernel-warning"), "at warning+")
 _HANG = _Fault("hang", "sleep 1000", "hung")
 # The ISL98002's ID register is read-only.
 _VIOLATION = _Fault("model-violation", "sleep 1; i2cset -y 0 0x4c 0x00 0x04", "saw a violation")
-_USE_AFTER_FREE = _Fault("use-after-free", _module("use-after-free"), "KASAN", True)
-_LEAK = _Fault("leak", _module("leak"), "unreferenced object", True)
+_USE_AFTER_FREE = _for_sanitizer("use-after-free", "KASAN: slab-use-after-free")
+_LEAK = _for_sanitizer("leak", "unreferenced object")
+_ATOMIC_SLEEP = _for_sanitizer("atomic-sleep", "sleeping function called")
+_FREED_TIMER = _for_sanitizer("freed-timer", "ODEBUG: free active")
+# Lockdep stops at its first report, and at KASAN's.
+_INVERSION = _for_sanitizer("lock-inversion", "circular locking dependency")
+_IRQ_UNSAFE = _for_sanitizer("irq-unsafe-lock", "inconsistent lock state")
 _NO_LEAK_CHECK = _Fault(
     "stopped-kmemleak", "echo off >/sys/kernel/debug/kmemleak", "kmemleak stopped", True
 )
@@ -74,8 +83,8 @@ def run(prepared: Prepared) -> list[Case]:
     failing = replace(_BARE, name="selftest-failing", kernel_arguments=kunit)
     hanging = replace(_BARE, name="selftest-hang", script=_PASSES, icount=False, timeout_s=10)
     return [
-        *fails(passing, [_VIOLATION, _WARNING, _LEAK]),
-        *fails(failing, [_FAILED_TEST, _USE_AFTER_FREE, _NO_LEAK_CHECK]),
+        *fails(passing, [_VIOLATION, _WARNING, _ATOMIC_SLEEP, _FREED_TIMER, _INVERSION, _LEAK]),
+        *fails(failing, [_FAILED_TEST, _IRQ_UNSAFE, _USE_AFTER_FREE, _NO_LEAK_CHECK]),
         *fails(hanging, [_HANG]),
         attempted("no-tests fails the command", partial(_make_without_tests, prepared.flavour)),
     ]
