@@ -10,10 +10,24 @@ from .steps import CHECKOUT, JOBS, Command, Failure, logged, step, together
 
 _FRAGMENTS = {"default": ["base"], "debug": ["base", "debug"]}
 _ESTIMATES = {"default": "9 min", "debug": "10 min"}
-# Under lockdep even a tracepoint that is off makes a call, and these files run the most.
-_NOT_TRACED = ("lockdep", "slub", "trace_preemptirq")
-# The sanitizers' own helpers. Lockdep still has KASAN check each lock that is taken.
-_WITHOUT_KASAN = ("spinlock", "spinlock_debug", "stacktrace", "trace_preemptirq")
+_FASTER = "tools/kernel/faster"
+# Flags for the sanitizers' own helpers, and the kernel's files that get them.
+_HELPER_FLAGS = {
+    # Under lockdep even a tracepoint that is off makes a call, and these files run the most.
+    "-DNOTRACE": ("lockdep", "slub", "trace_preemptirq"),
+    "-include inlining.h": ("context_tracking", "entry-common", "lockdep", "stacktrace"),
+    "-include irq_flags.h": ("lockdep",),
+    "-include one_caller.h": ("trace_preemptirq",),
+    "-include private_locks.h": ("debugobjects", "kmemleak"),
+    "-include small_depot.h": ("stackdepot",),
+    # The kernel's own flag for this file, which ours would replace.
+    "-fno-builtin": ("stackdepot",),
+}
+# Lockdep still has KASAN check each lock that is taken.
+_WITHOUT_KASAN = (
+    *("context_tracking", "entry-common"),
+    *("spinlock", "spinlock_debug", "stacktrace", "trace_preemptirq"),
+)
 
 
 def options(text: str) -> dict[str, str]:
@@ -72,11 +86,12 @@ def identity(tree: Path, root: Root, wanted: dict[str, str]) -> object:
     return source.version(tree), compilers, sorted(wanted.items())
 
 
-def _faster(headers: list[Path]) -> list[str]:
-    """Returns make variables. Each header is compiled into the kernel's file of the same name."""
-    flags = dict.fromkeys(_NOT_TRACED, "-DNOTRACE")
-    for header in headers:
-        flags[header.stem] = f"{flags.get(header.stem, '')} -include /project/{header}"
+def _faster() -> list[str]:
+    """Returns the make variables that spare the emulator work in the sanitizers' helpers."""
+    flags: dict[str, str] = {}
+    for flag, names in _HELPER_FLAGS.items():
+        for name in names:
+            flags[name] = f"{flags.get(name, f'-iquote /project/{_FASTER}')} {flag}"
     return [
         *(f"CFLAGS_{name}.o={text}" for name, text in flags.items()),
         *(f"KASAN_SANITIZE_{name}.o=n" for name in _WITHOUT_KASAN),
@@ -90,8 +105,8 @@ def for_tests(flavour: str) -> Kernel:
     together(roots.COMPILER.path, source.tree)
     tree, own_tree = source.tree(), source.own_tree()
     wanted = fragments(*_FRAGMENTS[flavour])
-    headers = checkout.files("tools/kernel/faster") if flavour == "debug" else []
-    flags = _faster(headers) if flavour == "debug" else []
+    headers = checkout.files(_FASTER) if flavour == "debug" else []
+    flags = _faster() if flavour == "debug" else []
 
     def build(path: Path) -> None:
         kernel = Kernel(path, tree)
